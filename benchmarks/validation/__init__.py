@@ -1,0 +1,1 @@
+"""One module for each published study; each yields the checks of its tables."""

@@ -1,0 +1,44 @@
+"""Array types, and the Voigt order xx, yy, zz, yz, xz, xy with engineering shear strains."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+VOIGT_PAIRS = np.array([(0, 0), (1, 1), (2, 2), (1, 2), (0, 2), (0, 1)])
+VOIGT_INDEX = np.array([[0, 5, 4], [5, 1, 3], [4, 3, 2]])
+IN_PLANE = [0, 1, 5]
+ENGINEERING = np.array([1.0, 1.0, 1.0, 2.0, 2.0, 2.0])
+
+
+def tensor(voigt: Array) -> Array:
+    """Turn stress-like Voigt vectors (..., 6) into tensors (..., 3, 3)."""
+    return voigt[..., VOIGT_INDEX]
+
+
+def voigt(tensors: Array) -> Array:
+    """Turn symmetric tensors (..., 3, 3) into stress-like Voigt vectors (..., 6)."""
+    return tensors[..., VOIGT_PAIRS[:, 0], VOIGT_PAIRS[:, 1]]
+
+
+def congruence(left: Array, right: Array) -> Array:
+    """The matrix (..., 6, 6) that takes a stress-like S to the symmetric part of L S Rᵀ."""
+    i, j = VOIGT_PAIRS[:, 0, None], VOIGT_PAIRS[:, 1, None]
+    k, m = VOIGT_PAIRS[:, 0], VOIGT_PAIRS[:, 1]
+    terms = left[..., i, k] * right[..., j, m] + left[..., i, m] * right[..., j, k]
+    if right is not left:
+        swapped = right[..., i, k] * left[..., j, m] + right[..., i, m] * left[..., j, k]
+        terms = (terms + swapped) / 2
+    return terms * (ENGINEERING / 2)
+
+
+def cross(a: Array, b: Array) -> Array:
+    """The z component of the cross product of plane vectors (..., 2)."""
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
+def norm(vectors: Array) -> Array:
+    """The lengths of plane vectors (..., 2)."""
+    return np.hypot(vectors[..., 0], vectors[..., 1])

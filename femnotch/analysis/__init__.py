@@ -1,0 +1,1 @@
+"""The calls that run a whole analysis, from inputs to a result."""

@@ -1,0 +1,1 @@
+"""Kinematics, assembly, constraints, and the linear and Newton solvers."""

@@ -1,0 +1,1 @@
+"""Elastic laws, hardening curves and the return mapping."""

@@ -1,0 +1,1 @@
+"""From an outline to curved, graded triangles. The only code that imports gmsh."""

@@ -1,0 +1,1 @@
+"""From a solution to numbers: fields, control volumes, peak stress and NSIFs."""

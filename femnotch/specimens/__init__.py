@@ -1,0 +1,1 @@
+"""Shapes: outlines, named edges, notch sites, and how each is held and loaded."""
