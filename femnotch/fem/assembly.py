@@ -1,0 +1,114 @@
+"""Integrals over all elements at once.
+
+Each integrand is first taken back to the reference triangle. The products of shape functions are
+then the same for every element, and all element matrices come from one matrix product.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from femnotch._arrays import Array
+from femnotch.fem.space import Space
+from femnotch.meshing.reference import differentiation, monomials, shape_coefficients, triangle_rule
+
+
+@cache
+def _tables(order: int, degree: int, slots: int) -> tuple[Array, Array]:
+    """∂ξ, ∂η and value (3, points, functions), and the products of the first ``slots`` of them."""
+    table = monomials(order, triangle_rule(degree)[0]) @ differentiation(order)
+    table = table @ shape_coefficients(order)
+    products = np.einsum("dqi,eqj->qdeij", table[:slots], table[:slots])
+    return table, products.reshape(-1, table.shape[2] ** 2)
+
+
+class Integrator:
+    """Quadrature on a space. Values at its points are arrays (elements, points, z points, ...).
+
+    ``operator`` (rows, slots, components) says what is measured: by default, the strain.
+    """
+
+    def __init__(self, space: Space, degree: int, operator: Array | None = None) -> None:
+        self.space, self.degree = space, degree
+        self.operator = space.kinematics.strain if operator is None else operator
+        self.slots = self.operator.shape[1]
+        self.xi, weights = triangle_rule(degree)
+        self.points, jacobians = space.mesh.mapping(slice(None), self.xi)
+        self.maps, areas = space.slot_maps(self.points, jacobians)
+        self.weights = weights * areas * space.depth(self.points)
+        self.z, self.z_weights, self.z_table = space.through_rule()
+        self.table, self._products = _tables(space.order, degree, self.slots)
+
+    @property
+    def volumes(self) -> Array:
+        return self.weights[..., None] * self.z_weights
+
+    def measure(self, u: Array) -> Array:
+        """The operator applied to a displacement."""
+        space, slots = self.space, self.slots
+        local = u[space.dofs].reshape(len(space.dofs), -1, *space.shape[1:])
+        reference = np.stack(
+            [
+                (self.table[d] @ (self.z_table[:, d] @ local).reshape(*local.shape[:2], -1))
+                for d in range(slots)
+            ],
+            axis=2,
+        )
+        physical = (self.maps @ reference).reshape(*self.weights.shape, slots, len(self.z), -1)
+        flat = physical.swapaxes(2, 3).reshape(-1, self.operator[0].size)
+        return (flat @ self._flat_operator.T).reshape(*self.weights.shape, len(self.z), -1)
+
+    def forces(self, conjugate: Array) -> Array:
+        """The internal forces of stresses that work on what the operator measures."""
+        count, points = self.weights.shape
+        physical = (conjugate * self.volumes[..., None]).reshape(-1, len(self.operator))
+        physical = (physical @ self._flat_operator).reshape(count, points, len(self.z), self.slots, -1)
+        reference = self.maps.swapaxes(2, 3) @ physical.swapaxes(2, 3).reshape(
+            count, points, self.slots, -1
+        )
+        return self.space.gather(sum(self._tested(reference[:, :, d], d) for d in range(self.slots)))
+
+    def _tested(self, values: Array, slot: int, z_slot: int | None = None) -> Array:
+        in_plane = self.table[slot].T @ values
+        in_plane = in_plane.reshape(*in_plane.shape[:2], len(self.z), -1)
+        return self.z_table[:, slot if z_slot is None else z_slot].T @ in_plane
+
+    def body_load(self, values: Array) -> Array:
+        """The nodal forces of a force per volume."""
+        weighted = (values * self.volumes[..., None]).reshape(*self.weights.shape, -1)
+        return self.space.gather(self._tested(weighted, 2, 0))
+
+    @property
+    def _flat_operator(self) -> Array:
+        return self.operator.reshape(len(self.operator), -1)
+
+    def matrices(self, tangent: Array) -> Array:
+        """Element matrices of a tangent: one matrix, or one for each point (axes may be 1 long)."""
+        return self.slot_matrices(self._flat_operator.T @ tangent @ self._flat_operator)
+
+    def slot_matrices(self, tangent: Array) -> Array:
+        """As ``matrices``, from a tangent between pairs (slot, component)."""
+        (count, points), slots = self.weights.shape, self.slots
+        _, nz, nc = self.space.shape
+        maps = self.maps.swapaxes(2, 3)
+        scaled = maps * self.weights[..., None, None]
+        pairs = scaled[:, :, :, None, :, None] * maps[:, :, None, :, None, :]
+        pairs = pairs.reshape(count, points, slots**2, slots**2)
+        nzq = tangent.shape[2] if tangent.ndim > 2 else 1
+        lead = tangent.shape[:2] if tangent.ndim > 2 else (1, 1)
+        by_slots = tangent.reshape(*lead, nzq, slots, nc, slots, nc).transpose(0, 1, 3, 5, 4, 6, 2)
+        by_slots = by_slots.reshape(*lead, slots**2, -1)
+        if lead == (1, 1):
+            reference = pairs.reshape(-1, slots**2) @ by_slots[0, 0]
+        else:
+            reference = pairs @ by_slots
+        reference = reference.reshape(count, points, slots**2, nc * nc, nzq)
+        if self.space.plies:
+            through = np.einsum("z,zdk,zel->dezkl", self.z_weights, self.z_table, self.z_table)
+            through = through.reshape(slots**2, -1, nz * nz)
+            reference = reference @ (through if nzq > 1 else through.sum(axis=1, keepdims=True))
+        reference = reference.reshape(count, points * slots**2, -1).swapaxes(1, 2)
+        n = self.table.shape[2]
+        matrices = reference.reshape(-1, points * slots**2) @ self._products
+        matrices = matrices.reshape(count, nc, nc, nz, nz, n, n).transpose(0, 5, 3, 1, 6, 4, 2)
+        return matrices.reshape(count, n * nz * nc, -1)

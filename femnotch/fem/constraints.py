@@ -1,0 +1,206 @@
+"""A load case on a space: which unknowns are given, and the forces on the others."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import qr
+
+from femnotch._arrays import Array, norm
+from femnotch.errors import InputError
+from femnotch.fem.assembly import Integrator
+from femnotch.fem.space import Space
+from femnotch.meshing.reference import (
+    CORNERS,
+    EDGES,
+    edge_functions,
+    line_rule,
+    monomials,
+    shape_coefficients,
+)
+from femnotch.specimens.curves import Point, left_of
+from femnotch.specimens.loading import EdgeTraction, LoadCase, Vector
+from femnotch.specimens.shape import CELL, MIRROR, Shape
+
+
+@dataclass(frozen=True, eq=False)
+class Constraints:
+    """A displacement is ``prescribed``, plus any share of ``drives``, plus free unknowns.
+
+    ``owner`` gives, for each plane function, the one whose unknowns it shares.
+    """
+
+    fixed: Array
+    owner: Array
+    prescribed: Array
+    drives: Array
+    force: Array
+    # Rigid motions that only a pin stops, and the weights that measure them in a displacement.
+    pinned_motions: Array
+    motion_weights: Array
+
+    def centred(self, u: Array) -> Array:
+        """The displacement less the mean of the rigid motions that nothing holds."""
+        return u - (self.motion_weights @ u) @ self.pinned_motions
+
+
+def constrain(integrator: Integrator, shape: Shape, case: LoadCase) -> Constraints:
+    space = integrator.space
+    fixed, prescribed = np.zeros(space.shape, bool), np.zeros(space.shape)
+    vertex_count = len(space.mesh.vertices)
+
+    def hold(functions: Array, values: dict[int, float], plies: list[int] | None = None) -> None:
+        through = np.arange(space.shape[1]) if plies is None else np.array(plies)
+        for slot, component in enumerate(space.kinematics.components):
+            if component in values:
+                fixed[functions[:, None], through, slot] = True
+                vertices, levels = functions[functions < vertex_count], through[through < space.level_count]
+                prescribed[vertices[:, None], levels, slot] = values[component]
+
+    for held in case.held:
+        functions, plies = _selection(space, shape, held.on)
+        hold(functions, held.values, plies)
+    for axis, parity in enumerate(case.parity):
+        if space.mesh.folded[axis]:
+            components = [i for i in range(3) if (i == axis) == (parity > 0)]
+            hold(_selection(space, shape, MIRROR[axis])[0], dict.fromkeys(components, 0.0))
+    if space.plies and space.plies.folded:
+        hold(np.arange(space.shape[0]), {2: 0.0}, [0])
+    if (radial := space.kinematics.radial_axis) is not None:
+        on_axis = abs(space.mesh.vertices[:, radial]) <= 1e-12 * shape.size
+        rim = np.flatnonzero(on_axis[space.mesh.rim].all(axis=1) & ~space.mesh.bulge.any(axis=(1, 2)))
+        functions = np.append(space.rim_functions(rim), np.flatnonzero(on_axis))
+        hold(functions, dict.fromkeys(space.kinematics.held_on_axis, 0.0))
+    owner = np.arange(space.shape[0])
+    if shape.pitch and space.mesh.folded[0]:
+        hold(_selection(space, shape, CELL)[0], {0: 0.0})
+    elif shape.pitch:
+        # Unfolding lists the mirror images of the edges after them, in the same order.
+        right, left = np.split(space.rim_functions(space.mesh.rim_named(CELL)), 2)
+        owner[left] = right
+
+    drives, drive_forces = _drives(space, shape, case)
+    force = np.zeros(space.shape)
+    for traction in case.tractions:
+        _add_traction(force, space, traction)
+    for point, vector in case.forces:
+        _add_point_force(force, space, point, vector)
+    force = force.ravel()
+    if len(drives):
+        force += np.linalg.solve(drives @ drives.T, drive_forces) @ drives
+    motions, weights = _pin(integrator, fixed, owner, case.balanced)
+    return Constraints(fixed.ravel(), owner, prescribed.ravel(), drives, force, motions, weights)
+
+
+def region_elements(space: Space, region: tuple[float, float]) -> Array:
+    x, y = abs(space.mesh.centroids).T
+    return np.flatnonzero((x > region[0]) & (y < region[1]))
+
+
+def _selection(space: Space, shape: Shape, on: str | Point) -> tuple[Array, list[int] | None]:
+    """The plane functions of an edge, region or vertex, and the functions of z if not all."""
+    if not isinstance(on, str):
+        return norm(space.mesh.vertices - on).argmin(keepdims=True), None
+    if on not in shape.regions:
+        return space.rim_functions(space.mesh.rim_named(on)).ravel(), None
+    functions = np.unique(space.functions[region_elements(space, shape.regions[on])])
+    if space.plies is None:
+        return functions, None
+    return functions, [space.plies.count] if space.plies.folded else [0, space.plies.count]
+
+
+def _drives(space: Space, shape: Shape, case: LoadCase) -> tuple[Array, Array]:
+    """The motions that the symmetry allows, and the forces on this model's share of them."""
+    vectors, forces = [], []
+    for drive in case.drives:
+        if all(a == b or not f for a, b, f in zip(drive.parity, case.parity, space.mesh.folded, strict=True)):
+            functions, plies = _selection(space, shape, drive.on)
+            vertices = functions[functions < len(space.mesh.vertices)]
+            motion = drive.motion(space.mesh.vertices[vertices])[:, None, space.kinematics.components]
+            vector = np.zeros(space.shape)
+            vector[vertices[:, None], plies or np.arange(space.level_count)] = motion
+            vectors.append(vector)
+            forces.append(drive.force / space.images)
+    return np.reshape(vectors, (len(vectors), space.size)), np.array(forces)
+
+
+def _add_traction(force: Array, space: Space, traction: EdgeTraction) -> None:
+    mesh = space.mesh
+    rim = mesh.rim_named(traction.on)
+    elements, sides = (a[rim] for a in mesh.rim_sides)
+    t, weights = line_rule(space.order + 4)
+    start, end = CORNERS[EDGES[sides]].swapaxes(0, 1)
+    points, jacobians = mesh.mapping(elements, start[:, None] + t[:, None] * (end - start)[:, None])
+    tangents = ((end - start)[:, None, None] @ jacobians)[:, :, 0]
+    lengths = norm(tangents)
+    # The third side runs against the element's sense of rotation.
+    outward = -mesh.orientation[elements] * np.where(sides == 2, -1, 1)
+    values = traction.value(points, left_of(tangents) * (outward[:, None] / lengths)[..., None])
+    values = values @ space.kinematics.displacement
+    functions = np.column_stack([1 - t, t, edge_functions(space.order, t)])
+    nodal = functions.T @ (values * (weights * lengths * space.depth(points))[..., None])
+    _, z_weights, z_table = space.through_rule()
+    through = (z_weights @ z_table[:, 0])[:, None]
+    np.add.at(force, space.rim_functions(rim), nodal[:, :, None] * through)
+
+
+def _add_point_force(force: Array, space: Space, point: Point, vector: Vector) -> None:
+    folded = np.array(point)[list(space.mesh.folded)]
+    if (folded >= 0).all():
+        (element,), (xi,) = space.mesh.locate(np.array([point]))
+        assert element >= 0
+        values = monomials(space.order, xi) @ shape_coefficients(space.order)
+        share = np.array(vector) @ space.kinematics.displacement / 2 ** (folded == 0).sum()
+        force[space.functions[element], 0] += values[:, None] * share
+
+
+def _motion_at(space: Space, motions: Array, points: Array, z: Array) -> Array:
+    """Rigid motions (n, components, 4) at points (..., 2) and every z: (n, ..., z, components)."""
+    terms = np.ones((*points.shape[:-1], len(z), 4))
+    terms[..., 1:3] = points[..., None, :]
+    terms[..., 3] = z + space.plies.lift(points[..., :1]) if space.plies else z
+    return np.moveaxis(np.tensordot(terms, motions, (-1, 2)), -2, 0)
+
+
+def _pin(integrator: Integrator, fixed: Array, owner: Array, balanced: bool) -> tuple[Array, Array]:
+    """Fix one more unknown for each rigid motion that is left, and return those motions."""
+    space, mesh = integrator.space, integrator.space.mesh
+    names, motions = zip(*space.kinematics.rigid_motions.items(), strict=True)
+    levels = np.array(space.plies.levels if space.plies else [0.0])
+    count = len(mesh.vertices)
+    nodal = _motion_at(space, np.array(motions), mesh.vertices, levels)
+    sizes = abs(nodal).max(axis=(1, 2, 3))
+    nodal /= sizes[:, None, None, None]
+    tied = np.flatnonzero(owner[:count] != np.arange(count))
+    gaps = (nodal[:, tied] - nodal[:, owner[tied]]).reshape(len(names), -1)
+    rows = np.hstack([nodal[:, fixed[:count, : len(levels)]], gaps, np.zeros((len(names),) * 2)])
+    directions, strengths, _ = np.linalg.svd(rows, full_matrices=False)
+    free = directions[:, strengths < 1e-9].T
+    if not len(free):
+        return np.zeros((0, space.size)), np.zeros((0, space.size))
+    if not balanced:
+        raise InputError(
+            f"the model can move as a rigid body: it is free to {_described(names, free)}. "
+            "Add a support"
+        )
+    candidates = np.tensordot(free, nodal, 1)
+    candidates[:, tied] = 0
+    pivots = qr(candidates.reshape(len(free), -1), mode="r", pivoting=True)[1][: len(free)]
+    fixed[np.unravel_index(pivots, nodal.shape[1:])] = True
+
+    left = np.tensordot(free / sizes, motions, 1)
+    vectors = np.zeros((len(left), *space.shape))
+    vectors[:, :count, : len(levels)] = _motion_at(space, left, mesh.vertices, levels)
+    bulges = np.einsum("ekd,mcd->mekc", mesh.bulge[:, : space.order - 1], left[..., 1:3])
+    vectors[:, space.edge_functions(mesh.rim_edges), : len(levels)] = bulges[:, :, :, None]
+    vectors = vectors.reshape(len(left), -1)
+    inside = _motion_at(space, left, integrator.points, integrator.z)
+    moments = np.array([integrator.body_load(motion) for motion in inside])
+    return vectors, np.linalg.solve(moments @ vectors.T, moments)
+
+
+def _described(names: tuple[str, ...], free: Array) -> str:
+    """Name the free motions. A turn about any point is the turn, whatever it adds to the moves."""
+    is_turn = np.array([name.startswith("turn") for name in names])
+    share = (free**2).sum(axis=0)
+    named = np.where(is_turn, share > 1e-12, share > 1 - 1e-9)
+    return " and to ".join(np.array(names)[named if named.any() else share > 1e-12])

@@ -1,0 +1,128 @@
+"""A solved model, seen as the whole specimen: symmetry is undone here and nowhere else."""
+
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+
+from femnotch._arrays import ENGINEERING, VOIGT_PAIRS, Array, congruence
+from femnotch.fem.fields import Field, Places, Sample
+from femnotch.fem.plies import Plies
+from femnotch.meshing.mesh import Mesh
+from femnotch.meshing.reference import monomials
+from femnotch.specimens.shape import Shape
+
+Flip = tuple[int, int, int]
+NO_FLIP: Flip = (1, 1, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """One field of a sum: its parity about x = 0 and y = 0, and the load that it belongs to."""
+
+    field: Field
+    parity: tuple[int, int]
+    load: int
+    weight: float = 1.0
+    harmonic: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """``scales`` (loads, orders) are the resultants reached, as shares of their Loadings'.
+
+    ``travel`` (loads, orders) is how far each resultant has moved under its own load.
+    """
+
+    shape: Shape
+    mesh: Mesh
+    order: int
+    terms: tuple[Term, ...]
+    scales: Array
+    travel: Array
+    plies: Plies | None = None
+
+    def weighted(self, weights: tuple[float, ...]) -> "Solution":
+        """The same solution with each load times a weight."""
+        terms = tuple(replace(t, weight=weights[t.load]) for t in self.terms if weights[t.load])
+        return replace(self, terms=terms, travel=self.travel * np.array(weights)[:, None])
+
+    @property
+    def flips(self) -> list[Flip]:
+        """The mirror images in the plane that make up the specimen."""
+        choices = [(1, -1) if folded else (1,) for folded in self.mesh.folded]
+        return [(x, y, 1) for x, y in product(*choices)]
+
+    def parity(self, axis: int) -> int:
+        """+1 or −1 if the whole field is symmetric or antisymmetric about a mirror; otherwise 0."""
+        parities = {term.parity[axis] for term in self.terms}
+        return parities.pop() if self.mesh.folded[axis] and len(parities) == 1 else 0
+
+    def places(self, elements: Array, xi: Array, third: Array | float = 0.0) -> Places:
+        """Reference points, (points, 2) or (groups, points, 2), in the given elements."""
+        powers = monomials(max(self.order, self.mesh.order), xi)
+        points, jacobians = self.mesh.mapping_from(elements, powers)
+        return Places(elements, third + np.zeros(len(elements)), powers, points, jacobians)
+
+    def sample(self, places: Places, flip: Flip | Array = NO_FLIP) -> Sample:
+        """The fields on a mirror image, or on one for each group.
+
+        A revolved section gives cylindrical components.
+        """
+        flips = np.reshape(flip, (-1, 1, 1, 3))
+        mirrored = bool((flips < 0).any())
+        total = None
+        for term in self.terms:
+            part = term.field.sample(places)
+            if mirrored or term.weight != 1:
+                odd = np.where(flips[..., :2] < 0, term.parity, 1).prod(axis=-1, keepdims=True)
+                factor = term.weight * odd * flips[..., VOIGT_PAIRS].prod(axis=-1)
+                part.displacement = part.displacement * (term.weight * odd * flips)
+                part.strain, part.stress = part.strain * factor, part.stress * factor
+            if total is None:
+                total = part
+            else:
+                total.displacement += part.displacement
+                total.strain += part.strain
+                total.stress += part.stress
+        assert total is not None
+        return total
+
+    def probe(self, points: Array) -> Sample:
+        """The fields (n, orders, components) at points (n, 3) of the specimen; NaN outside it."""
+        local, radial, pitch = points.copy(), self.shape.radial_axis, self.shape.pitch
+        cells = np.round(points[:, 0] / pitch) if pitch else None
+        if pitch:
+            local[:, 0] -= cells * pitch
+        if radial is not None:
+            # A point on the axis is moved just off it, where u / r has its limit.
+            distance = np.hypot(points[:, radial], points[:, 2])
+            local[:, radial] = np.maximum(distance, 1e-9 * self.shape.size)
+            local[:, 2] = np.arctan2(points[:, 2], points[:, radial])
+        folded = (*self.mesh.folded, bool(self.plies and self.plies.folded))
+        flips = np.where((local < 0) & folded, -1, 1)
+        local *= flips
+        elements, xi = self.mesh.locate(local[:, :2])
+        outside = elements < 0
+        if radial is None:
+            outside |= abs(points[:, 2]) > self.shape.thickness * (0.5 + 1e-9)
+        xi[outside] = 1 / 3
+        found = self.sample(self.places(np.maximum(elements, 0), xi[:, None], local[:, 2]), flips)
+        values = {k: np.where(outside[:, None, None], np.nan, v[:, 0]) for k, v in vars(found).items() if v is not None}
+        sample = Sample(**values)
+        if cells is not None:
+            sample.displacement[..., 0] += cells[:, None] * self.travel.sum(axis=0)
+        if radial is not None and local[:, 2].any():
+            to_cartesian(sample, radial, local[:, 2])
+        return sample
+
+
+def to_cartesian(sample: Sample, radial: int, angles: Array) -> None:
+    """Turn the cylindrical components (n, orders, ·) at ``angles`` round the axis into x, y, z."""
+    turn = np.tile(np.eye(3), (len(angles), 1, 1))
+    turn[:, radial, radial] = turn[:, 2, 2] = np.cos(angles)
+    turn[:, 2, radial], turn[:, radial, 2] = np.sin(angles), -np.sin(angles)
+    on_tensors = congruence(turn, turn).swapaxes(1, 2)
+    sample.displacement = sample.displacement @ turn.swapaxes(1, 2)
+    sample.stress = sample.stress @ on_tensors
+    sample.strain = (sample.strain / ENGINEERING) @ on_tensors * ENGINEERING

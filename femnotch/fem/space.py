@@ -1,0 +1,121 @@
+"""The unknowns of a model.
+
+They are numbered by plane function (vertices, edges, bubbles), then by function of z, then by
+component. In a solid an element is a whole column through the thickness.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from femnotch._arrays import Array
+from femnotch.fem.kinematics import Kinematics
+from femnotch.fem.plies import Plies
+from femnotch.meshing.mesh import Mesh, inverse
+from femnotch.meshing.reference import EDGES, function_count, lower_functions
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    mesh: Mesh
+    order: int
+    kinematics: Kinematics
+    thickness: float = 1.0
+    plies: Plies | None = None
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        """The counts of plane functions, functions of z, and components."""
+        planes = self.bubbles_from + len(self.mesh.triangles) * self._bubbles
+        return planes, self.plies.size if self.plies else 1, len(self.kinematics.components)
+
+    @property
+    def block(self) -> int:
+        """The unknowns of one plane function."""
+        return self.shape[1] * self.shape[2]
+
+    @property
+    def size(self) -> int:
+        return self.shape[0] * self.block
+
+    @property
+    def _bubbles(self) -> int:
+        return function_count(self.order) - 3 * self.order
+
+    @property
+    def bubbles_from(self) -> int:
+        return len(self.mesh.vertices) + self.mesh.edge_count * (self.order - 1)
+
+    @property
+    def level_count(self) -> int:
+        """How many functions of z come first, and are 1 at a level."""
+        return len(self.plies.levels) if self.plies else 1
+
+    @property
+    def images(self) -> int:
+        """How many mirror images of the model make the specimen."""
+        return 2 ** (sum(self.mesh.folded) + bool(self.plies and self.plies.folded))
+
+    def edge_functions(self, edges: Array) -> Array:
+        inner = self.order - 1
+        return len(self.mesh.vertices) + edges[..., None] * inner + np.arange(inner)
+
+    def rim_functions(self, rim: Array) -> Array:
+        """The plane functions (len(rim), order + 1) that live on some boundary edges."""
+        return np.hstack([self.mesh.rim[rim], self.edge_functions(self.mesh.rim_edges[rim])])
+
+    def rim_places(self, rim: Array) -> Array:
+        """Where those functions stand in their elements."""
+        sides, inner = self.mesh.rim_sides[1][rim], self.order - 1
+        return np.hstack([EDGES[sides], 3 + sides[:, None] * inner + np.arange(inner)])
+
+    @cached_property
+    def functions(self) -> Array:
+        """The plane functions of each element."""
+        count = len(self.mesh.triangles)
+        bubbles = self.bubbles_from + np.arange(count * self._bubbles).reshape(count, self._bubbles)
+        edges = self.edge_functions(self.mesh.element_edges).reshape(count, -1)
+        return np.hstack([self.mesh.triangles, edges, bubbles])
+
+    @cached_property
+    def dofs(self) -> Array:
+        """The unknowns of each element."""
+        dofs = self.functions[..., None] * self.block + np.arange(self.block)
+        return dofs.reshape(len(dofs), -1)
+
+    def lower_dofs(self) -> Array:
+        """Where the unknowns of one order less stand in an element."""
+        places = np.arange(self.dofs.shape[1]).reshape(-1, *self.shape[1:])
+        places = places[lower_functions(self.order, self.order - 1)]
+        return (places[:, self.plies.lower_functions()] if self.plies else places).ravel()
+
+    def gather(self, element_vectors: Array) -> Array:
+        """Add up the vectors of all elements."""
+        return np.bincount(self.dofs.ravel(), element_vectors.ravel(), self.size)
+
+    def slot_maps(self, points: Array, jacobians: Array) -> tuple[Array, Array]:
+        """Matrices [.., slot, δ] from ∂ξ, ∂η and the value (or z slope) to the slots, and areas."""
+        to_physical, determinant = inverse(jacobians)
+        if self.kinematics.strain.shape[1] == 2:
+            return to_physical, abs(determinant)
+        maps = np.zeros((*determinant.shape, 3, 3))
+        maps[..., :2, :2], maps[..., 2, 2] = to_physical, 1
+        if self.kinematics.radial_axis is not None:
+            maps[..., 2, 2] = 1 / points[..., self.kinematics.radial_axis]
+        elif self.plies and self.plies.offset:
+            maps[..., 0, 2] = -self.plies.slope(points[..., 0])
+        return maps, abs(determinant)
+
+    def depth(self, points: Array) -> Array | float:
+        """What turns an area into a volume. A solid integrates over its plies instead."""
+        if self.kinematics.radial_axis is None:
+            return 1.0 if self.plies else self.thickness
+        turn = np.pi if self.kinematics.harmonic else 2 * np.pi
+        return turn * points[..., self.kinematics.radial_axis]
+
+    def through_rule(self) -> tuple[Array, Array, Array]:
+        """Points in z, their weights, and the table of Plies there."""
+        if self.plies is None:
+            return np.zeros(1), np.ones(1), np.ones((1, 3, 1))
+        return *self.plies.rule, self.plies.table(self.plies.rule[0])

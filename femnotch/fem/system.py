@@ -1,0 +1,94 @@
+"""Solving with element matrices: condensation of the bubbles, then one sparse factorisation."""
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+from femnotch._arrays import Array
+from femnotch.fem.constraints import Constraints
+from femnotch.fem.factorisations import factorisation_for
+from femnotch.fem.space import Space
+
+
+def function_ranks(space: Space, owner: Array) -> Array:
+    """A place for each vertex and edge function that keeps neighbours close."""
+    mesh, vertex_count = space.mesh, len(space.mesh.vertices)
+    count = vertex_count + mesh.edge_count
+    entity = np.append(np.arange(vertex_count), np.arange(vertex_count, count).repeat(space.order - 1))
+    nodes = entity[owner[space.functions[:, [0, 1, 2, *range(3, 3 * space.order, space.order - 1)]]]]
+    rows, columns = np.divmod(np.unique(nodes[:, :, None] * count + nodes[:, None]), count)
+    starts = np.searchsorted(rows, np.arange(count + 1))
+    graph = csr_matrix((np.ones(len(rows), bool), columns, starts), (count, count))
+    return np.argsort(reverse_cuthill_mckee(graph, symmetric_mode=True))[entity]
+
+
+class System:
+    """The equations of a space under its constraints, optionally on some ``local`` unknowns only.
+
+    The ordering and the symbolic analysis are done once, and serve every ``factor``.
+    """
+
+    def __init__(
+        self,
+        space: Space,
+        constraints: Constraints,
+        local: Array | None = None,
+        ranks: Array | None = None,
+    ) -> None:
+        self.size, self.drives = space.size, constraints.drives
+        self.dofs = space.dofs if local is None else space.dofs[:, local]
+        block, owner = space.block, constraints.owner
+        self.outer = outer = int((self.dofs[0] < space.bubbles_from * block).sum())
+        self.inner_free = ~constraints.fixed[self.dofs[:, outer:]]
+        self.ranks = function_ranks(space, owner) if ranks is None else ranks
+        functions, within = np.divmod(self.dofs[:, :outer], block)
+        shared = owner[functions] * block + within
+        used = np.zeros(space.size, bool)
+        used[shared] = True
+        unknowns = np.flatnonzero(used & ~constraints.fixed)
+        self.count = len(unknowns)
+        # Fixed unknowns all go to one spare equation, which is never solved.
+        numbers = np.full(space.size, self.count)
+        numbers[unknowns[np.argsort(self.ranks[unknowns // block], kind="stable")]] = range(self.count)
+        self.equations = numbers[shared]
+        self.factorisation = factorisation_for(self.equations, self.count)
+
+    def factor(self, matrices: Array) -> None:
+        """Factorise. Raises LinAlgError if the matrix is not positive definite."""
+        self.matrices, outer, free = matrices, self.outer, self.inner_free
+        inner, coupling = matrices[:, outer:, outer:], matrices[:, outer:, :outer]
+        if not free.all():
+            inner = np.where(free[:, :, None] & free[:, None], inner, np.eye(free.shape[1]))
+        self.inner_inverse = np.linalg.inv(inner) * free[:, :, None]
+        self.elimination = self.inner_inverse @ coupling
+        self.factorisation.factor(matrices[:, :outer, :outer] - coupling.swapaxes(1, 2) @ self.elimination)
+        if len(self.drives):
+            reactions = np.array([self.product(drive) for drive in self.drives])
+            self.relaxed = self.drives - np.array([self._solve_held(r) for r in reactions])
+            self.drive_stiffness = self.relaxed @ reactions.T
+
+    def product(self, u: Array) -> Array:
+        """The matrix times a displacement."""
+        forces = self.matrices @ u[self.dofs][..., None]
+        return np.bincount(self.dofs.ravel(), forces.ravel(), self.size)
+
+    def _solve_held(self, force: Array) -> Array:
+        inner_dofs = self.dofs[:, self.outer :]
+        inner = force[inner_dofs]
+        equation_of = np.full(self.size, self.count)
+        equation_of[self.dofs[:, : self.outer]] = self.equations
+        passed_on = (inner[:, None] @ self.elimination).ravel()
+        reduced = np.bincount(equation_of, force, self.count + 1)
+        reduced -= np.bincount(self.equations.ravel(), passed_on, self.count + 1)
+        solved = np.append(self.factorisation.solve(reduced[:-1]), 0)
+        u = solved[equation_of]
+        bubbles = self.inner_inverse @ inner[..., None] - self.elimination @ solved[self.equations, None]
+        u[inner_dofs] = bubbles[..., 0]
+        return u
+
+    def solve(self, force: Array) -> Array:
+        """The displacement under a force, with nothing prescribed and the drives free to move."""
+        u = self._solve_held(force)
+        if len(self.drives):
+            u += np.linalg.solve(self.drive_stiffness, self.relaxed @ force) @ self.relaxed
+        return u

@@ -1,0 +1,178 @@
+"""From a shape to its mesh."""
+
+import math
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from femnotch._arrays import Array, cross, norm
+from femnotch.errors import SolveError
+from femnotch.meshing.layers import RATIO, Draft, add_layers
+from femnotch.meshing.mesh import Mesh, upward
+from femnotch.meshing.reference import edge_functions, lattice
+from femnotch.meshing.seams import fit_seams
+from femnotch.meshing.sizing import Grading, SizeField
+from femnotch.meshing.triangulate import triangulate
+from femnotch.specimens.curves import Curve, Line, Point, left_of, turning, unit
+from femnotch.specimens.shape import Shape
+
+# Faces that meet at less than this opening (radians) are held apart while gmsh works.
+_CRACK_OPENING = 1e-3
+
+
+def build_mesh(shape: Shape, grading: Grading) -> Mesh:
+    """Mesh the drawn part of a shape, with finer elements where coarse ones turn inside out."""
+    fitted = fit_seams(shape)
+    for _ in range(6):
+        try:
+            return _checked(_Mesher(fitted, SizeField(shape, grading)).mesh())
+        except SolveError as error:
+            failure = error
+        grading = replace(grading, arc_step=grading.arc_step * 0.6, growth=grading.growth * 0.8)
+    raise failure
+
+
+class _Mesher:
+    """Places the nodes on the outline itself, and leaves the inside to gmsh."""
+
+    def __init__(self, shape: Shape, sizes: SizeField) -> None:
+        self.shape, self.sizes, self.grading = shape, sizes, sizes.grading
+        self.draft = Draft([], [], {})
+        self.loops: list[Array] = []
+        self.joints: dict[int, tuple[Curve, Curve, int, int]] = {}
+        self.nodes: list[Array] = []
+        for loop in shape.loops:
+            self._trace(loop)
+
+    def _trace(self, loop: tuple[Curve, ...]) -> None:
+        parameters = [self.sizes.divide(curve) for curve in loop]
+        count = sum(len(t) - 1 for t in parameters)
+        ring = len(self.draft.vertices) + np.arange(count)
+        self.loops.append(ring)
+        done = 0
+        for i, (curve, t) in enumerate(zip(loop, parameters, strict=True)):
+            nodes = ring[(done + np.arange(len(t))) % count].tolist()
+            self.joints[nodes[0]] = loop[i - 1], curve, int(ring[done - 1]), nodes[1]
+            self.draft.vertices += curve.at(t[:-1]).tolist()
+            for k in range(len(t) - 1):
+                self.draft.rim[nodes[k], nodes[k + 1]] = len(self.nodes), t[k], t[k + 1]
+            self.nodes.append(np.array(nodes))
+            done += len(t) - 1
+
+    def _vertex(self, point: Point, points: Array) -> int | None:
+        distance = norm(points - point)
+        nearest = int(distance.argmin())
+        return nearest if distance[nearest] <= 1e-6 * self.sizes.at(point) else None
+
+    def _seam_edges(self) -> Array:
+        edges = []
+        for start, end in self.shape.seams:
+            line, nodes = Line(start, end), []
+            for x, y in line.at(self.sizes.divide(line)).tolist():
+                known = self._vertex((x, y), np.array(self.draft.vertices))
+                nodes.append(len(self.draft.vertices) if known is None else known)
+                if known is None:
+                    self.draft.vertices.append([x, y])
+            edges += zip(nodes[:-1], nodes[1:], strict=True)
+        return np.array(edges, int).reshape(-1, 2)
+
+    def _fan(self, tip: int, points: Array, room: float) -> dict[int, float]:
+        """Add points round a tip, so that its triangles are of equal, small angle."""
+        before, after, previous, following = self.joints[tip]
+        first = points[following] - points[tip]
+        inside = np.pi - turning(before, after)
+        count = math.ceil(inside / self.grading.fan_step - 1e-6)
+        radius = min(math.sqrt(norm(first) * norm(points[previous] - points[tip])), 0.7 * room)
+        angles = math.atan2(first[1], first[0]) + inside * np.arange(1, count) / count
+        start = len(self.draft.vertices)
+        self.draft.vertices += (points[tip] + radius * unit(angles)).tolist()
+        return dict.fromkeys(range(start, len(self.draft.vertices)), radius * 1.2)
+
+    def _opened_cracks(self) -> Array:
+        """The vertices, with the two faces of every crack moved a little into the material."""
+        points = np.array(self.draft.vertices)
+        moved, offset = points.copy(), 0
+        for loop in self.shape.loops:
+            for i, after in enumerate(loop):
+                if turning(loop[i - 1], after) < _CRACK_OPENING - np.pi:
+                    faces = self.nodes[offset + (i - 1) % len(loop)], self.nodes[offset + i]
+                    gap = 1e-3 * min(norm(np.diff(points[face], axis=0)).min() for face in faces)
+                    moved[faces[0][:-1]] += gap * left_of(loop[i - 1].tangent(1.0))
+                    moved[faces[1][1:]] += gap * left_of(after.tangent(0.0))
+            offset += len(loop)
+        return moved
+
+    def mesh(self) -> Mesh:
+        shape, grading, draft = self.shape, self.grading, self.draft
+        seam_edges = self._seam_edges()
+        points = np.array(draft.vertices)
+        layers, fans = {}, {}
+        for point in shape.singular_points:
+            if (vertex := self._vertex(point, points)) is not None:
+                layers[vertex] = grading.corner_layers
+        for site in shape.drawn_sites:
+            if site.is_sharp:
+                tip, room = self._vertex(site.tip, points), self.sizes.clearance[site.tip]
+                assert tip is not None
+                innermost = grading.tip_depth * min(room, grading.smallest_radius)
+                layers[tip] = max(math.ceil(math.log(innermost / self.sizes.at(site.tip), RATIO)), 0)
+                if not shape.seams or _clear_of_seams(site.tip, room, shape):
+                    fans |= self._fan(tip, points, room)
+        added, triangles = triangulate(self._opened_cracks(), self.loops, seam_edges, fans)
+        draft.vertices += added.tolist()
+        draft.triangles = triangles.tolist()
+        _check_cover(np.array(draft.vertices), triangles, self.loops)
+        add_layers(draft, shape.curves, layers)
+        ends = np.array(list(draft.rim.values()))
+        rim_curve = ends[:, 0].astype(int)
+        rim, bulge = upward(
+            np.array(list(draft.rim)), _bulges(shape.curves, rim_curve, ends[:, 1:], grading.order)
+        )
+        names = tuple(curve.names for curve in shape.curves)
+        vertices, triangles = np.array(draft.vertices), np.sort(draft.triangles, axis=1)
+        return Mesh(vertices, triangles, rim, rim_curve, bulge, names, shape.mirrors)
+
+
+def _clear_of_seams(point: Point, room: float, shape: Shape) -> bool:
+    boxes = np.sort(shape.seams, axis=1)
+    return bool(norm(np.clip(point, boxes[:, 0], boxes[:, 1]) - point).min() > room)
+
+
+@cache
+def _edge_fit(order: int) -> tuple[Array, Array]:
+    """Chebyshev points inside an edge, and the matrix from values there to edge functions."""
+    t = (1 - np.cos(np.pi * np.arange(1, order) / order)) / 2
+    return t, np.linalg.inv(edge_functions(order, t))
+
+
+def _bulges(curves: list[Curve], rim_curve: Array, ends: Array, order: int) -> Array:
+    share, fit = _edge_fit(order)
+    bulge = np.zeros((len(ends), order - 1, 2))
+    for index, curve in enumerate(curves):
+        if not isinstance(curve, Line):
+            mine = np.flatnonzero(rim_curve == index)
+            first, last = ends[mine, :1], ends[mine, 1:]
+            start, end = curve.at(first), curve.at(last)
+            chord = start + share[:, None] * (end - start)
+            bulge[mine] = fit @ (curve.at(first + share * (last - first)) - chord)
+    return bulge
+
+
+def _check_cover(vertices: Array, triangles: Array, loops: list[Array]) -> None:
+    """The triangles must tile the polygons: Euler's count, and none of them overturned."""
+    corners = vertices[triangles]
+    areas = cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    expected = 2 * len(vertices) - sum(map(len, loops)) + 2 * len(loops) - 4
+    if len(triangles) != expected or not ((areas > 0).all() or (areas < 0).all()):
+        raise SolveError("gmsh did not fill the outline with valid triangles")
+
+
+def _checked(mesh: Mesh) -> Mesh:
+    curved = np.flatnonzero(mesh.curved)
+    if len(curved):
+        _, jacobians = mesh.mapping(curved, 0.03 + 0.91 * lattice(4))
+        areas = cross(jacobians[..., 0, :], jacobians[..., 1, :]) * mesh.orientation[curved, None]
+        if (areas.min(axis=1) < 0.02 * areas.max(axis=1)).any():
+            raise SolveError("curved elements turn inside out: a wall of the outline is too thin")
+    return mesh

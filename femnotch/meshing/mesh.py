@@ -1,0 +1,198 @@
+"""A mesh of curved triangles."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from femnotch._arrays import Array, cross, norm
+from femnotch.meshing.reference import EDGES, differentiation, monomials, shape_coefficients
+from femnotch.specimens.shape import MIRROR
+
+# How far outside an element, in its own coordinates, a point still counts as on its edge.
+_ON_STRAIGHT_EDGE, _ON_CURVED_EDGE = 1e-8, 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Triangles with sorted vertices, so that neighbours agree on the direction of each edge.
+
+    ``rim`` lists the boundary edges, each from its lower vertex to its higher. ``bulge`` holds
+    their coefficients of the edge functions, and ``rim_curve`` indexes ``curve_names``.
+    """
+
+    vertices: Array
+    triangles: Array
+    rim: Array
+    rim_curve: Array
+    bulge: Array
+    curve_names: tuple[tuple[str, ...], ...]
+    folded: tuple[bool, bool]  # whether it stands for its mirror image in x = 0, and in y = 0
+
+    @property
+    def order(self) -> int:
+        """The polynomial order of the geometry."""
+        return self.bulge.shape[1] + 1
+
+    @cached_property
+    def _edges(self) -> tuple[Array, Array, Array]:
+        count = len(self.vertices)
+        keys = self.triangles[:, EDGES[:, 0]] * count + self.triangles[:, EDGES[:, 1]]
+        unique, first, inverse = np.unique(keys.ravel(), return_index=True, return_inverse=True)
+        rim = np.searchsorted(unique, self.rim[:, 0] * count + self.rim[:, 1])
+        return inverse.reshape(-1, 3), rim, first
+
+    @property
+    def element_edges(self) -> Array:
+        return self._edges[0]
+
+    @property
+    def rim_edges(self) -> Array:
+        return self._edges[1]
+
+    @property
+    def edge_count(self) -> int:
+        return len(self._edges[2])
+
+    @cached_property
+    def rim_sides(self) -> tuple[Array, Array]:
+        """The element behind each boundary edge, and which of its sides that is."""
+        return np.divmod(self._edges[2][self.rim_edges], 3)
+
+    def rim_named(self, name: str) -> Array:
+        """The indices of the boundary edges with this name."""
+        return np.flatnonzero(np.array([name in n for n in self.curve_names])[self.rim_curve])
+
+    @cached_property
+    def corners(self) -> Array:
+        return self.vertices[self.triangles]
+
+    @cached_property
+    def centroids(self) -> Array:
+        return self.corners.mean(axis=1)
+
+    @cached_property
+    def sides(self) -> Array:
+        """The two sides (elements, 2, 2) that leave the first vertex."""
+        return self.corners[:, 1:] - self.corners[:, :1]
+
+    @cached_property
+    def orientation(self) -> Array:
+        """+1 where the sorted vertices run counter-clockwise, otherwise −1."""
+        return np.sign(cross(self.sides[:, 0], self.sides[:, 1]))
+
+    @cached_property
+    def curved(self) -> Array:
+        curved = np.zeros(len(self.triangles), bool)
+        curved[self.rim_sides[0][self.bulge.any(axis=(1, 2))]] = True
+        return curved
+
+    @cached_property
+    def reach(self) -> Array:
+        """The radius about its centroid that holds each element."""
+        return norm(self.corners - self.centroids[:, None]).max(axis=1) * (1 + 0.3 * self.curved)
+
+    @cached_property
+    def geometry(self) -> Array:
+        """Monomial coefficients (elements, count, 6) of d/dξ, d/dη and the offset from vertex 0."""
+        order = self.order
+        local = np.zeros((len(self.triangles), 3 * order, 2))
+        local[:, 1:3] = self.sides
+        elements, sides = self.rim_sides
+        local[elements[:, None], 3 + sides[:, None] * (order - 1) + np.arange(order - 1)] = self.bulge
+        table = differentiation(order) @ shape_coefficients(order)[:, : 3 * order]
+        table = table.transpose(1, 0, 2).reshape(-1, 3 * order)
+        return (table @ local).reshape(len(local), -1, 6)
+
+    def mapping(self, elements: Array | slice, xi: Array) -> tuple[Array, Array]:
+        """Positions (m, q, 2) and Jacobians [.., δ, i] = dx_i/dξ_δ at points (q, 2) or (m, q, 2)."""
+        return self.mapping_from(elements, monomials(self.order, xi))
+
+    def mapping_from(self, elements: Array | slice, powers: Array) -> tuple[Array, Array]:
+        """As ``mapping``, from monomials of at least the geometry's order."""
+        values = powers[..., : self.geometry.shape[1]] @ self.geometry[elements]
+        jacobians = values[..., :4].reshape(*values.shape[:2], 2, 2)
+        return values[..., 4:] + self.corners[elements, :1], jacobians
+
+    @cached_property
+    def _inverse_sides(self) -> Array:
+        return inverse(self.sides)[0]
+
+    def to_reference(self, elements: Array, points: Array) -> Array:
+        """Reference coordinates (m, q, 2) of points (m, q, 2) in or beside the given elements."""
+        xi = (points - self.corners[elements, :1]) @ self._inverse_sides[elements]
+        bent = np.flatnonzero(self.curved[elements])
+        for _ in range(12 if len(bent) else 0):
+            here, jacobians = self.mapping(elements[bent], xi[bent])
+            step = ((points[bent] - here)[..., None] * inverse(jacobians)[0]).sum(axis=-2)
+            xi[bent] = np.clip(xi[bent] + step, -0.5, 1.5)
+            if abs(step).max() < 1e-5:  # Newton squares the error, so 1e-10 is left
+                break
+        return xi
+
+    def locate(self, points: Array) -> tuple[Array, Array]:
+        """The element of each point (n, 2), or −1 outside the mesh, and its place in it."""
+        elements, xi = np.full(len(points), -1), np.zeros((len(points), 2))
+        low, high = points.min(axis=0, initial=np.inf), points.max(axis=0, initial=-np.inf)
+        gap = np.maximum(low - self.centroids, self.centroids - high).max(axis=1)
+        near = np.flatnonzero(gap <= 1.001 * self.reach)
+        if len(near) * len(points) > 2e5 and len(points) > 1:
+            by_position = np.argsort(points[:, np.argmax(high - low)])
+            for half in np.array_split(by_position, 2):
+                elements[half], xi[half] = self.locate(points[half])
+        elif len(near):
+            depth = _depth((points - self.corners[near, :1]) @ self._inverse_sides[near]).T
+            left = np.arange(len(points))
+            # A curved element may bulge past its chord, so its neighbours can look nearer.
+            for _ in range(4):
+                best = depth[left].argmax(axis=1)
+                trial = self.to_reference(near[best], points[left, None])[:, 0]
+                slack = np.where(self.curved[near[best]], _ON_CURVED_EDGE, _ON_STRAIGHT_EDGE)
+                inside = _depth(trial) >= -slack
+                elements[left[inside]], xi[left[inside]] = near[best[inside]], trial[inside]
+                depth[left, best] = -np.inf
+                left = left[~inside]
+                if not len(left):
+                    break
+                depth[:, ~self.curved[near]] = -np.inf
+        return elements, xi
+
+    def unfolded(self, axis: int) -> "Mesh":
+        """The mesh joined to its mirror image. A crack on the mirror line stays open."""
+        flip = np.where(np.arange(2) == axis, -1, 1)
+        joint = self.rim_named(MIRROR[axis])
+        copied = np.ones(len(self.vertices), bool)
+        copied[self.rim[joint]] = False
+        image = np.where(copied, len(copied) + np.cumsum(copied) - 1, np.arange(len(copied)))
+        kept = np.delete(np.arange(len(self.rim)), joint)
+        rim, bulge = upward(image[self.rim[kept]], self.bulge[kept] * flip)
+        return replace(
+            self,
+            vertices=np.vstack([self.vertices, self.vertices[copied] * flip]),
+            triangles=np.vstack([self.triangles, np.sort(image[self.triangles], axis=1)]),
+            rim=np.vstack([self.rim[kept], rim]),
+            rim_curve=np.tile(self.rim_curve[kept], 2),
+            bulge=np.vstack([self.bulge[kept], bulge]),
+            folded=(self.folded[0] and axis != 0, self.folded[1] and axis != 1),
+        )
+
+
+def upward(rim: Array, bulge: Array) -> tuple[Array, Array]:
+    """Turn edges to run from the lower vertex to the higher; odd edge functions change sign."""
+    signs = np.where(rim[:, :1] > rim[:, 1:], (-1) ** np.arange(bulge.shape[1]), 1)
+    return np.sort(rim, axis=1), bulge * signs[..., None]
+
+
+def inverse(matrices: Array) -> tuple[Array, Array]:
+    """The inverses and determinants of 2 × 2 matrices."""
+    determinant = cross(matrices[..., 0, :], matrices[..., 1, :])
+    result = np.empty(matrices.shape)
+    scale = 1 / determinant
+    result[..., 0, 0], result[..., 1, 1] = matrices[..., 1, 1] * scale, matrices[..., 0, 0] * scale
+    result[..., 0, 1], result[..., 1, 0] = matrices[..., 0, 1] * -scale, matrices[..., 1, 0] * -scale
+    return result, determinant
+
+
+def _depth(xi: Array) -> Array:
+    """The smallest barycentric coordinate: negative outside the triangle."""
+    return np.minimum(np.minimum(xi[..., 0], xi[..., 1]), 1 - xi[..., 0] - xi[..., 1])

@@ -1,0 +1,110 @@
+"""The reference triangle: hierarchical shape functions of any order, and quadrature.
+
+Functions are held as coefficients of monomials, so that evaluating any of them anywhere is one
+matrix product. They come in the order vertices, edges, bubbles.
+"""
+
+from functools import cache
+
+import numpy as np
+from numpy.polynomial import legendre
+from skfem.quadrature import get_quadrature_tri
+
+from femnotch._arrays import Array
+
+CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])
+EDGES = np.array([[0, 1], [1, 2], [0, 2]])
+_CENTRE = 1 / 3
+
+
+def function_count(order: int) -> int:
+    return (order + 1) * (order + 2) // 2
+
+
+@cache
+def _exponents(order: int) -> tuple[Array, Array]:
+    """Exponents of the monomials by rising degree, so that lower orders come first."""
+    pairs = [(degree - j, j) for degree in range(order + 1) for j in range(degree + 1)]
+    return np.array([i for i, _ in pairs]), np.array([j for _, j in pairs])
+
+
+def monomials(order: int, xi: Array) -> Array:
+    """The monomials up to ``order`` at reference points (..., 2), as (..., count)."""
+    x, y = xi[..., 0] - _CENTRE, xi[..., 1] - _CENTRE
+    values = np.empty((function_count(order), *x.shape))
+    values[0] = 1
+    for degree in range(1, order + 1):
+        first = degree * (degree + 1) // 2
+        np.multiply(values[first - degree : first], x, out=values[first : first + degree])
+        np.multiply(values[first - 1], y, out=values[first + degree])
+    return values.transpose(*range(1, values.ndim), 0)
+
+
+@cache
+def differentiation(order: int) -> Array:
+    """Matrices (3, count, count) from coefficients to those of d/dξ, d/dη and the value."""
+    i, j = _exponents(order)
+    by_xi = (i[:, None] == i - 1) & (j[:, None] == j)
+    by_eta = (i[:, None] == i) & (j[:, None] == j - 1)
+    return np.stack([by_xi * i, by_eta * j, np.eye(len(i))])
+
+
+def _kernels(count: int, s: Array) -> Array:
+    """Derivatives of the Legendre polynomials, scaled to edge functions of equal energy."""
+    k = np.arange(1, count + 1)
+    slopes = legendre.legvander(s, count - 1) @ legendre.legder(np.eye(count + 1))[:, 1:]
+    return slopes * 4 * np.sqrt(k + 0.5) / (k * (k + 1))
+
+
+def edge_functions(order: int, t: Array) -> Array:
+    """The functions of degree 2 to ``order`` that vanish at t = 0 and 1, as (len(t), order − 1)."""
+    if order < 2:
+        return np.zeros((len(t), 0))
+    return (t * (1 - t))[:, None] * _kernels(order - 1, 2 * t - 1)
+
+
+def lattice(divisions: int) -> Array:
+    """Evenly spaced points that cover the triangle."""
+    return np.stack(_exponents(divisions), axis=-1) / divisions
+
+
+@cache
+def shape_coefficients(order: int) -> Array:
+    """The matrix (monomials, functions) that holds the shape functions."""
+    xi = lattice(order)
+    bary = np.stack([1 - xi.sum(1), xi[:, 0], xi[:, 1]])
+    columns = [bary.T]
+    if order > 1:
+        for a, b in EDGES:
+            columns.append((bary[a] * bary[b])[:, None] * _kernels(order - 1, bary[b] - bary[a]))
+    if order > 2:
+        i, j = _exponents(order - 3)
+        across = legendre.legvander(bary[1] - bary[0], order)[:, i]
+        up = legendre.legvander(2 * bary[2] - 1, order)[:, j]
+        columns.append(10 * bary.prod(0)[:, None] * across * up)
+    coefficients = np.linalg.solve(monomials(order, xi), np.hstack(columns))
+    # Exact zeros let a straight element be exactly straight, and a constant exactly constant.
+    coefficients[:, :3] = 0
+    coefficients[:3, :3] = [[_CENTRE] * 3, [-1, 1, 0], [-1, 0, 1]]
+    return coefficients
+
+
+def lower_functions(order: int, lower: int) -> Array:
+    """Where the functions of order ``lower`` stand among those of ``order``."""
+    edges = [3 + side * (order - 1) + np.arange(lower - 1) for side in range(3)]
+    bubbles = 3 * order + np.arange(function_count(lower) - 3 * lower)
+    return np.concatenate([np.arange(3), *edges, bubbles])
+
+
+@cache
+def triangle_rule(degree: int) -> tuple[Array, Array]:
+    """Points (n, 2) and positive weights that integrate polynomials of ``degree`` exactly."""
+    points, weights = get_quadrature_tri(min(degree + degree % 2, 19))
+    return np.ascontiguousarray(points.T), weights
+
+
+@cache
+def line_rule(count: int) -> tuple[Array, Array]:
+    """Gauss points and weights on 0 to 1."""
+    points, weights = legendre.leggauss(count)
+    return (points + 1) / 2, weights / 2

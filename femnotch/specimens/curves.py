@@ -1,0 +1,165 @@
+"""Plane curves, each traced by a parameter from 0 to 1 at constant speed."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from femnotch._arrays import Array, cross, norm
+
+Point = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Line:
+    start: Point
+    end: Point
+    names: tuple[str, ...] = ()
+
+    @property
+    def length(self) -> float:
+        return math.dist(self.start, self.end)
+
+    def at(self, t: Any) -> Array:
+        t = np.asarray(t)[..., None]
+        return (1 - t) * self.start + t * self.end
+
+    def tangent(self, t: Any) -> Array:
+        return np.zeros((*np.shape(t), 2)) + np.subtract(self.end, self.start) / self.length
+
+    def curvature(self, t: Any) -> Array:
+        return np.zeros(np.shape(t))
+
+    def part(self, first: float, last: float) -> "Line":
+        return replace(self, start=as_point(self.at(first)), end=as_point(self.at(last)))
+
+    def moved(self, flip: Point, shift: Point = (0, 0)) -> "Line":
+        start, end = (_moved(point, flip, shift) for point in (self.start, self.end))
+        return replace(self, start=start, end=end)
+
+
+@dataclass(frozen=True)
+class Arc:
+    """A circular arc. Angles are in radians, and a positive sweep turns left."""
+
+    centre: Point
+    radius: float
+    first: float
+    sweep: float
+    names: tuple[str, ...] = ()
+
+    @property
+    def length(self) -> float:
+        return self.radius * abs(self.sweep)
+
+    def at(self, t: Any) -> Array:
+        return self.centre + self.radius * unit(self.first + np.asarray(t) * self.sweep)
+
+    def tangent(self, t: Any) -> Array:
+        return unit(self.first + np.asarray(t) * self.sweep + math.copysign(np.pi / 2, self.sweep))
+
+    def curvature(self, t: Any) -> Array:
+        return np.full(np.shape(t), math.copysign(1 / self.radius, self.sweep))
+
+    def part(self, first: float, last: float) -> "Arc":
+        return replace(
+            self, first=self.first + first * self.sweep, sweep=(last - first) * self.sweep
+        )
+
+    def moved(self, flip: Point, shift: Point = (0, 0)) -> "Arc":
+        return replace(
+            self,
+            centre=_moved(self.centre, flip, shift),
+            first=math.atan2(flip[1] * math.sin(self.first), flip[0] * math.cos(self.first)),
+            sweep=self.sweep * flip[0] * flip[1],
+        )
+
+
+@dataclass(frozen=True)
+class Spline:
+    """A smooth curve through closely spaced points."""
+
+    points: tuple[Point, ...]
+    names: tuple[str, ...] = ()
+
+    @cached_property
+    def _fit(self) -> tuple[Any, Array]:
+        from scipy.interpolate import make_interp_spline
+
+        points = np.array(self.points)
+        steps = norm(np.diff(points, axis=0))
+        # Chords fall short of the arc; one pass of Simpson's rule makes the speed constant.
+        chord = np.append(0, np.cumsum(steps))
+        rough = make_interp_spline(chord, points, k=5)
+        speed, middle = norm(rough(chord, 1)), norm(rough(chord[:-1] + steps / 2, 1))
+        along = np.append(0, np.cumsum(steps * (speed[:-1] + 4 * middle + speed[1:]) / 6))
+        return make_interp_spline(along / along[-1], points, k=5), along
+
+    @property
+    def length(self) -> float:
+        return float(self._fit[1][-1])
+
+    def at(self, t: Any) -> Array:
+        return self._fit[0](t)
+
+    def tangent(self, t: Any) -> Array:
+        velocity = self._fit[0](t, 1)
+        return velocity / norm(velocity)[..., None]
+
+    def curvature(self, t: Any) -> Array:
+        velocity = self._fit[0](t, 1)
+        return cross(velocity, self._fit[0](t, 2)) / norm(velocity) ** 3
+
+    def part(self, first: float, last: float) -> "Spline":
+        knots = self._fit[1] / self.length
+        index = np.interp([first, last], knots, np.arange(len(knots)))
+        t = np.interp(np.linspace(*index, len(knots)), np.arange(len(knots)), knots)
+        return replace(self, points=tuple(map(as_point, self.at(t))))
+
+    def moved(self, flip: Point, shift: Point = (0, 0)) -> "Spline":
+        return replace(self, points=tuple(_moved(point, flip, shift) for point in self.points))
+
+
+Curve = Line | Arc | Spline
+
+
+def as_point(vector: Any) -> Point:
+    return float(vector[0]), float(vector[1])
+
+
+def _moved(point: Point, flip: Point, shift: Point) -> Point:
+    return point[0] * flip[0] + shift[0], point[1] * flip[1] + shift[1]
+
+
+def unit(angle: Any) -> Array:
+    """Unit vectors (..., 2) at angles in radians."""
+    return np.stack([np.cos(angle), np.sin(angle)], axis=-1)
+
+
+def left_of(vectors: Array) -> Array:
+    """Vectors turned a quarter counter-clockwise. The material lies to the left of an outline."""
+    return vectors[..., ::-1] * (-1, 1)
+
+
+def backwards(curves: Any) -> list[Curve]:
+    """A chain of curves traced the other way."""
+    return [curve.part(1, 0) for curve in reversed(curves)]
+
+
+def polyline(curve: Curve) -> Array:
+    """Points along a curve, close enough to measure distances by."""
+    if isinstance(curve, Line):
+        return np.array([curve.start, curve.end])
+    return curve.at(np.linspace(0, 1, 33 if isinstance(curve, Arc) else 129))
+
+
+def turning(before: Curve, after: Curve) -> float:
+    """The angle in radians by which a chain turns left at a joint; −π at the tip of a crack."""
+    a, b = before.tangent(1.0), after.tangent(0.0)
+    angle = math.atan2(cross(a, b), a @ b)
+    if abs(angle) > np.pi - 1e-9:
+        # The curves leave the joint side by side: a cusp if the material lies between them.
+        return np.pi if before.curvature(1.0) + after.curvature(0.0) < 0 else -np.pi
+    return angle

@@ -1,0 +1,131 @@
+"""What a specimen tells the solver about a load."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from femnotch._arrays import Array
+from femnotch.errors import InputError
+from femnotch.loads import Load, SizedLoad
+from femnotch.specimens.curves import Point
+from femnotch.specimens.shape import Shape
+
+Vector = tuple[float, float, float]
+
+
+@dataclass(frozen=True)
+class EdgeTraction:
+    """A traction (..., 3) as a function of points and outward normals (..., 2)."""
+
+    on: str
+    value: Callable[[Array, Array], Array]
+
+
+@dataclass(frozen=True)
+class Held:
+    """Displacement components given on a named edge or region, or at a vertex."""
+
+    on: str | Point
+    values: dict[int, float]
+
+
+@dataclass(frozen=True)
+class Drive:
+    """A rigid motion of a held part, of unknown size, and the force that works on it.
+
+    ``motion`` gives displacements (..., 3) at points (..., 2). Its ``parity`` is that of LoadCase.
+    """
+
+    on: str
+    motion: Callable[[Array], Array]
+    force: float
+    parity: tuple[int, int] = (1, 1)
+
+
+@dataclass(frozen=True)
+class LoadCase:
+    """Boundary conditions on the whole specimen.
+
+    ``parity`` is +1 or −1 for a load that is symmetric or antisymmetric about x = 0 and y = 0.
+    On a revolved section, ``action`` says which displacements take part.
+    """
+
+    parity: tuple[int, int] = (1, 1)
+    action: Literal["in_plane", "twist", "both", "bending"] = "in_plane"
+    tractions: tuple[EdgeTraction, ...] = ()
+    forces: tuple[tuple[Point, Vector], ...] = ()
+    held: tuple[Held, ...] = ()
+    drives: tuple[Drive, ...] = ()
+    balanced: bool = True  # in equilibrium by itself, so that it needs no supports
+
+
+@dataclass(frozen=True)
+class Loading:
+    """One load: the cases that add up to it, its size, and its nominal stresses.
+
+    If ``displacement`` is set, everything is scaled until the resultant has moved that far.
+    ``sense`` asks for the most tensile (+1), most compressive (−1) or larger (0) peak stress.
+    """
+
+    cases: tuple[LoadCase, ...]
+    kind: Literal["force", "moment", "torque", "factor"]
+    resultant: float
+    gross_stress: float | None = None
+    net_stress: float | None = None
+    displacement: float | None = None
+    sense: int = 0
+
+
+class Specimen(ABC):
+    """A family of specimens. The solver knows it only through these two methods."""
+
+    @abstractmethod
+    def _shape(self, loads: tuple[Load, ...]) -> Shape:
+        """The section, with whatever the grips of these loads add to it."""
+
+    @abstractmethod
+    def _loading(self, load: Load) -> Loading:
+        """The boundary conditions of one load."""
+
+    def _wrong_load(self, load: object, allowed: str) -> InputError:
+        return InputError(f"a {type(self).__name__} takes {allowed}, not {load!r}")
+
+
+def sized(
+    load: SizedLoad,
+    gross_section: float,
+    net_section: float,
+    case_at: Callable[[float], LoadCase],
+) -> Loading:
+    """The Loading of a force, moment or torque, given the areas or section moduli that carry it."""
+    name, value = load._size
+    by_displacement = name == "displacement"
+    per_unit = {"gross_stress": gross_section, "net_stress": net_section}
+    resultant = gross_section if by_displacement else value * per_unit.get(name, 1)
+    kind = load._SIZES[0]
+    assert kind in ("force", "moment", "torque")
+    return Loading(
+        cases=(case_at(resultant),),
+        kind=kind,
+        resultant=resultant,
+        gross_stress=resultant / gross_section,
+        net_stress=resultant / net_section,
+        displacement=value if by_displacement else None,
+        sense=(1 if value > 0 else -1) if kind == "force" else 0,
+    )
+
+
+def end_traction(on: str, component: int, constant: float = 0, slope: float = 0) -> EdgeTraction:
+    """The traction of the stress σ_x,component = constant + slope·y on the ends."""
+
+    def value(points: Array, normals: Array) -> Array:
+        stress = (constant + slope * points[..., 1]) * normals[..., 0]
+        return stress[..., None] * [i == component for i in range(3)]
+
+    return EdgeTraction(on, value)
+
+
+def pull_apart(on: str, force: float) -> Drive:
+    """The two held ends moving apart by one unit."""
+    return Drive(on, lambda points: ((points[..., :1] > 0) - 0.5) * (1, 0, 0), force)

@@ -1,0 +1,135 @@
+"""What a specimen tells the solver about its geometry."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from femnotch._arrays import Array, norm
+from femnotch.specimens.curves import Curve, Point, as_point, backwards, left_of, polyline
+
+# Edges with these names lie on x = 0 and y = 0, and join the drawn part to its mirror image.
+MIRROR = ("<x=0>", "<y=0>")
+# The edge at half a pitch, which joins a periodic cell to the next.
+CELL = "<cell>"
+
+
+@dataclass(frozen=True)
+class Site:
+    """A notch, in the coordinates of the whole specimen.
+
+    ``edge`` is where the peak is sought, traced with the material on its left, and the root lies
+    ``root_at`` along it. With ``one_sided`` the control volume stops at y = 0.
+    """
+
+    name: str
+    tip: Point
+    direction: Point  # along the bisector, into the material
+    angle: float
+    radius: float
+    edge: tuple[Curve, ...]
+    root_at: float
+    one_sided: bool = False
+    plain_flanks: bool = True  # straight, so that Williams' fields are exact near a sharp tip
+
+    @property
+    def is_sharp(self) -> bool:
+        return self.radius == 0
+
+    @property
+    def offset(self) -> float:
+        """r0, the distance from the notch edge back to the centre of the control volume."""
+        return self.radius * (180 - self.angle) / (360 - self.angle)
+
+    @cached_property
+    def joints(self) -> Array:
+        """Where the curves of the edge begin and end, as distances along it from the root."""
+        return np.cumsum([0, *(curve.length for curve in self.edge)]) - self.root_at
+
+    def along_edge(self, distances: Array) -> tuple[Array, Array]:
+        """Points of the edge at signed distances from the root, and normals into the material."""
+        points, tangents = np.empty((2, len(distances), 2))
+        which = np.searchsorted(self.joints[1:-1], distances)
+        for i, curve in enumerate(self.edge):
+            if (here := which == i).any():
+                t = (distances[here] - self.joints[i]) / curve.length
+                points[here], tangents[here] = curve.at(t), curve.tangent(t)
+        return points, left_of(tangents)
+
+    def moved(self, name: str, flip: Point, shift: Point = (0, 0)) -> "Site":
+        edge, root_at = [curve.moved(flip, shift) for curve in self.edge], self.root_at
+        if flip[0] * flip[1] < 0:
+            edge, root_at = backwards(edge), float(self.joints[-1])
+        return replace(
+            self,
+            name=name,
+            tip=as_point(np.multiply(self.tip, flip) + shift),
+            direction=as_point(np.multiply(self.direction, flip)),
+            edge=tuple(edge),
+            root_at=root_at,
+        )
+
+
+@dataclass(frozen=True)
+class Shape:
+    """The section of a specimen, drawn on the positive side of each of its mirror lines.
+
+    Loops are traced with the material on their left, the outer one first.
+    """
+
+    loops: tuple[tuple[Curve, ...], ...]
+    sites: tuple[Site, ...]
+    thickness: float = 1.0
+    radial_axis: int | None = None  # 0 or 1 if the section is revolved
+    pitch: float | None = None  # if the section repeats along x
+    seams: tuple[tuple[Point, Point], ...] = ()  # lines along x or y that the mesh follows
+    singular_points: tuple[Point, ...] = ()  # other than sharp notches, such as a jaw's corners
+    load_points: tuple[Point, ...] = ()  # of concentrated forces, on the whole specimen
+    regions: dict[str, tuple[float, float]] = field(default_factory=dict)  # |x| ≥ a and |y| ≤ b
+    free_length: float | None = None  # between the grips, if the specimen can be a solid
+
+    @cached_property
+    def curves(self) -> list[Curve]:
+        return [curve for loop in self.loops for curve in loop]
+
+    @cached_property
+    def mirrors(self) -> tuple[bool, bool]:
+        """Whether the drawing is to be mirrored in x = 0, and in y = 0."""
+        names = {name for curve in self.curves for name in curve.names}
+        return MIRROR[0] in names, MIRROR[1] in names
+
+    @cached_property
+    def drawn_sites(self) -> list[Site]:
+        return [s for s in self.sites if not (np.array(s.tip)[list(self.mirrors)] < 0).any()]
+
+    @cached_property
+    def _segments(self) -> tuple[Array, Array, Array]:
+        lines = [polyline(curve) for curve in self.curves]
+        first_of_curve = np.cumsum([0] + [len(line) - 1 for line in lines[:-1]])
+        starts = np.concatenate([line[:-1] for line in lines])
+        return starts, np.concatenate([line[1:] for line in lines]) - starts, first_of_curve
+
+    @cached_property
+    def size(self) -> float:
+        """The longer side of the drawing's bounding box."""
+        return float(np.ptp(self._segments[0], axis=0).max())
+
+    @cached_property
+    def _lengths(self) -> Array:
+        return np.array([curve.length for curve in self.curves])
+
+    def clearance(self, point: Point) -> float:
+        """The distance from a point of the specimen to the nearest other feature of the outline."""
+        starts, steps, first_of_curve = self._segments
+        offsets = np.where(self.mirrors, np.abs(point), point) - starts
+        along = np.clip((offsets * steps).sum(1) / (steps * steps).sum(1), 0, 1)
+        distance = np.minimum.reduceat(norm(offsets - along[:, None] * steps), first_of_curve)
+        straight = np.diff(first_of_curve, append=len(starts)) == 1
+        touching = distance <= np.where(straight, 1e-12 * self.size, 4e-3 * self._lengths)
+        return float(np.where(touching, self._lengths, distance).min())
+
+    def contains(self, point: Point) -> bool:
+        """Whether a point that is well clear of the outline lies in the drawing."""
+        starts, steps, _ = self._segments
+        a = (starts - point) @ (1, 1j)
+        return bool(np.angle((a + steps @ (1, 1j)) * a.conj()).sum() > np.pi)
