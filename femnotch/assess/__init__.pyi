@@ -1,0 +1,10 @@
+from .composites import cox_modulus as cox_modulus
+from .composites import halpin_tsai_modulus as halpin_tsai_modulus
+from .composites import tsai_hill_shear_strength as tsai_hill_shear_strength
+from .composites import tsai_hill_strength as tsai_hill_strength
+from .critical import control_radius as control_radius
+from .critical import critical_sed as critical_sed
+from .critical import critical_sed_from_curve as critical_sed_from_curve
+from .notch_fatigue import NotchDiagram as NotchDiagram
+from .notch_fatigue import fatigue_notch_factor as fatigue_notch_factor
+from .ramberg_osgood import fit_ramberg_osgood as fit_ramberg_osgood
