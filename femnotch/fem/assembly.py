@@ -62,11 +62,15 @@ class Integrator:
         """The internal forces of stresses that work on what the operator measures."""
         count, points = self.weights.shape
         physical = (conjugate * self.volumes[..., None]).reshape(-1, len(self.operator))
-        physical = (physical @ self._flat_operator).reshape(count, points, len(self.z), self.slots, -1)
+        physical = (physical @ self._flat_operator).reshape(
+            count, points, len(self.z), self.slots, -1
+        )
         reference = self.maps.swapaxes(2, 3) @ physical.swapaxes(2, 3).reshape(
             count, points, self.slots, -1
         )
-        return self.space.gather(sum(self._tested(reference[:, :, d], d) for d in range(self.slots)))
+        return self.space.gather(
+            sum(self._tested(reference[:, :, d], d) for d in range(self.slots))
+        )
 
     def _tested(self, values: Array, slot: int, z_slot: int | None = None) -> Array:
         in_plane = self.table[slot].T @ values

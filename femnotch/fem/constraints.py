@@ -53,7 +53,10 @@ def constrain(integrator: Integrator, shape: Shape, case: LoadCase) -> Constrain
         for slot, component in enumerate(space.kinematics.components):
             if component in values:
                 fixed[functions[:, None], through, slot] = True
-                vertices, levels = functions[functions < vertex_count], through[through < space.level_count]
+                vertices, levels = (
+                    functions[functions < vertex_count],
+                    through[through < space.level_count],
+                )
                 prescribed[vertices[:, None], levels, slot] = values[component]
 
     for held in case.held:
@@ -67,7 +70,9 @@ def constrain(integrator: Integrator, shape: Shape, case: LoadCase) -> Constrain
         hold(np.arange(space.shape[0]), {2: 0.0}, [0])
     if (radial := space.kinematics.radial_axis) is not None:
         on_axis = abs(space.mesh.vertices[:, radial]) <= 1e-12 * shape.size
-        rim = np.flatnonzero(on_axis[space.mesh.rim].all(axis=1) & ~space.mesh.bulge.any(axis=(1, 2)))
+        rim = np.flatnonzero(
+            on_axis[space.mesh.rim].all(axis=1) & ~space.mesh.bulge.any(axis=(1, 2))
+        )
         functions = np.append(space.rim_functions(rim), np.flatnonzero(on_axis))
         hold(functions, dict.fromkeys(space.kinematics.held_on_axis, 0.0))
     owner = np.arange(space.shape[0])
@@ -91,18 +96,13 @@ def constrain(integrator: Integrator, shape: Shape, case: LoadCase) -> Constrain
     return Constraints(fixed.ravel(), owner, prescribed.ravel(), drives, force, motions, weights)
 
 
-def region_elements(space: Space, region: tuple[float, float]) -> Array:
-    x, y = abs(space.mesh.centroids).T
-    return np.flatnonzero((x > region[0]) & (y < region[1]))
-
-
 def _selection(space: Space, shape: Shape, on: str | Point) -> tuple[Array, list[int] | None]:
     """The plane functions of an edge, region or vertex, and the functions of z if not all."""
     if not isinstance(on, str):
         return norm(space.mesh.vertices - on).argmin(keepdims=True), None
     if on not in shape.regions:
         return space.rim_functions(space.mesh.rim_named(on)).ravel(), None
-    functions = np.unique(space.functions[region_elements(space, shape.regions[on])])
+    functions = np.unique(space.functions[space.mesh.in_region(shape.regions[on])])
     if space.plies is None:
         return functions, None
     return functions, [space.plies.count] if space.plies.folded else [0, space.plies.count]
@@ -112,10 +112,15 @@ def _drives(space: Space, shape: Shape, case: LoadCase) -> tuple[Array, Array]:
     """The motions that the symmetry allows, and the forces on this model's share of them."""
     vectors, forces = [], []
     for drive in case.drives:
-        if all(a == b or not f for a, b, f in zip(drive.parity, case.parity, space.mesh.folded, strict=True)):
+        if all(
+            a == b or not f
+            for a, b, f in zip(drive.parity, case.parity, space.mesh.folded, strict=True)
+        ):
             functions, plies = _selection(space, shape, drive.on)
             vertices = functions[functions < len(space.mesh.vertices)]
-            motion = drive.motion(space.mesh.vertices[vertices])[:, None, space.kinematics.components]
+            motion = drive.motion(space.mesh.vertices[vertices])[
+                :, None, space.kinematics.components
+            ]
             vector = np.zeros(space.shape)
             vector[vertices[:, None], plies or np.arange(space.level_count)] = motion
             vectors.append(vector)
@@ -148,7 +153,7 @@ def _add_point_force(force: Array, space: Space, point: Point, vector: Vector) -
     if (folded >= 0).all():
         (element,), (xi,) = space.mesh.locate(np.array([point]))
         assert element >= 0
-        values = monomials(space.order, xi) @ shape_coefficients(space.order)
+        values = monomials(space.order, xi[None])[0] @ shape_coefficients(space.order)
         share = np.array(vector) @ space.kinematics.displacement / 2 ** (folded == 0).sum()
         force[space.functions[element], 0] += values[:, None] * share
 

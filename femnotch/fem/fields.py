@@ -52,7 +52,9 @@ class Displacement:
 
     def __init__(self, space: Space, solutions: Array) -> None:
         self.space = space
-        local = np.moveaxis(solutions.reshape(-1, space.shape[0], space.block), 0, 1)[space.functions]
+        local = np.moveaxis(solutions.reshape(-1, space.shape[0], space.block), 0, 1)[
+            space.functions
+        ]
         table = differentiation(space.order) @ shape_coefficients(space.order)
         count, size = len(local), table.shape[1]
         coefficients = table.transpose(1, 0, 2).reshape(-1, size) @ local.reshape(count, size, -1)

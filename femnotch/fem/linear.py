@@ -39,9 +39,15 @@ def solve_linear(model: Model, loadings: Sequence[Loading]) -> Solution:
         travel.append(moved * scale)
         for case, space, pair in solved:
             field = ElasticField(Displacement(space, pair * scale[:, None]), stiffness)
-            terms.append(Term(field, case.parity, index, harmonic=space.kinematics.harmonic))
+            terms.append(Term(field, case.parity, index, case.action))
     return Solution(
-        model.shape, model.mesh, model.order, tuple(terms), np.array(scales), np.array(travel), model.plies
+        model.shape,
+        model.mesh,
+        model.order,
+        tuple(terms),
+        np.array(scales),
+        np.array(travel),
+        model.plies,
     )
 
 

@@ -23,8 +23,12 @@ class Term:
     field: Field
     parity: tuple[int, int]
     load: int
+    action: str
     weight: float = 1.0
-    harmonic: bool = False
+
+    @property
+    def harmonic(self) -> bool:
+        return self.action == "bending"
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +92,14 @@ class Solution:
         assert total is not None
         return total
 
+    def lifted(self, plane: Array, third: Array | float) -> Array:
+        """Points (n, 3) of the specimen, from points of the section and their z or angle."""
+        points = np.column_stack([plane, third + np.zeros(len(plane))])
+        if (radial := self.shape.radial_axis) is not None:
+            cos, sin = np.cos(third), np.round(np.sin(third), 15)
+            points[:, radial], points[:, 2] = plane[:, radial] * cos, plane[:, radial] * sin
+        return points
+
     def probe(self, points: Array) -> Sample:
         """The fields (n, orders, components) at points (n, 3) of the specimen; NaN outside it."""
         local, radial, pitch = points.copy(), self.shape.radial_axis, self.shape.pitch
@@ -108,7 +120,11 @@ class Solution:
             outside |= abs(points[:, 2]) > self.shape.thickness * (0.5 + 1e-9)
         xi[outside] = 1 / 3
         found = self.sample(self.places(np.maximum(elements, 0), xi[:, None], local[:, 2]), flips)
-        values = {k: np.where(outside[:, None, None], np.nan, v[:, 0]) for k, v in vars(found).items() if v is not None}
+        values = {
+            k: np.where(outside[:, None, None], np.nan, v[:, 0])
+            for k, v in vars(found).items()
+            if v is not None
+        }
         sample = Sample(**values)
         if cells is not None:
             sample.displacement[..., 0] += cells[:, None] * self.travel.sum(axis=0)

@@ -14,8 +14,12 @@ def function_ranks(space: Space, owner: Array) -> Array:
     """A place for each vertex and edge function that keeps neighbours close."""
     mesh, vertex_count = space.mesh, len(space.mesh.vertices)
     count = vertex_count + mesh.edge_count
-    entity = np.append(np.arange(vertex_count), np.arange(vertex_count, count).repeat(space.order - 1))
-    nodes = entity[owner[space.functions[:, [0, 1, 2, *range(3, 3 * space.order, space.order - 1)]]]]
+    entity = np.append(
+        np.arange(vertex_count), np.arange(vertex_count, count).repeat(space.order - 1)
+    )
+    nodes = entity[
+        owner[space.functions[:, [0, 1, 2, *range(3, 3 * space.order, space.order - 1)]]]
+    ]
     rows, columns = np.divmod(np.unique(nodes[:, :, None] * count + nodes[:, None]), count)
     starts = np.searchsorted(rows, np.arange(count + 1))
     graph = csr_matrix((np.ones(len(rows), bool), columns, starts), (count, count))
@@ -49,7 +53,9 @@ class System:
         self.count = len(unknowns)
         # Fixed unknowns all go to one spare equation, which is never solved.
         numbers = np.full(space.size, self.count)
-        numbers[unknowns[np.argsort(self.ranks[unknowns // block], kind="stable")]] = range(self.count)
+        numbers[unknowns[np.argsort(self.ranks[unknowns // block], kind="stable")]] = range(
+            self.count
+        )
         self.equations = numbers[shared]
         self.factorisation = factorisation_for(self.equations, self.count)
 
@@ -61,7 +67,9 @@ class System:
             inner = np.where(free[:, :, None] & free[:, None], inner, np.eye(free.shape[1]))
         self.inner_inverse = np.linalg.inv(inner) * free[:, :, None]
         self.elimination = self.inner_inverse @ coupling
-        self.factorisation.factor(matrices[:, :outer, :outer] - coupling.swapaxes(1, 2) @ self.elimination)
+        self.factorisation.factor(
+            matrices[:, :outer, :outer] - coupling.swapaxes(1, 2) @ self.elimination
+        )
         if len(self.drives):
             reactions = np.array([self.product(drive) for drive in self.drives])
             self.relaxed = self.drives - np.array([self._solve_held(r) for r in reactions])
@@ -82,7 +90,9 @@ class System:
         reduced -= np.bincount(self.equations.ravel(), passed_on, self.count + 1)
         solved = np.append(self.factorisation.solve(reduced[:-1]), 0)
         u = solved[equation_of]
-        bubbles = self.inner_inverse @ inner[..., None] - self.elimination @ solved[self.equations, None]
+        bubbles = (
+            self.inner_inverse @ inner[..., None] - self.elimination @ solved[self.equations, None]
+        )
         u[inner_dofs] = bubbles[..., 0]
         return u
 

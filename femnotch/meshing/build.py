@@ -116,7 +116,9 @@ class _Mesher:
                 tip, room = self._vertex(site.tip, points), self.sizes.clearance[site.tip]
                 assert tip is not None
                 innermost = grading.tip_depth * min(room, grading.smallest_radius)
-                layers[tip] = max(math.ceil(math.log(innermost / self.sizes.at(site.tip), RATIO)), 0)
+                layers[tip] = max(
+                    math.ceil(math.log(innermost / self.sizes.at(site.tip), RATIO)), 0
+                )
                 if not shape.seams or _clear_of_seams(site.tip, room, shape):
                     fans |= self._fan(tip, points, room)
         added, triangles = triangulate(self._opened_cracks(), self.loops, seam_edges, fans)

@@ -46,13 +46,20 @@ def add_layers(draft: Draft, curves: list[Curve], layers: dict[int, int]) -> Non
         rays = {end: _cut_ray(draft, curves, tip, end, shares) for end in ends}
         for i, (a, b) in fan.items():
             # The diagonal from the shorter ray's outer end avoids a flat triangle.
-            lengths = [np.hypot(*np.subtract(draft.vertices[v], draft.vertices[tip])) for v in (a, b)]
-            short, long = (rays[a], rays[b]) if lengths[0] <= lengths[1] * 1.001 else (rays[b], rays[a])
+            lengths = [
+                np.hypot(*np.subtract(draft.vertices[v], draft.vertices[tip])) for v in (a, b)
+            ]
+            short, long = (
+                (rays[a], rays[b]) if lengths[0] <= lengths[1] * 1.001 else (rays[b], rays[a])
+            )
             draft.triangles[i] = [tip, short[-1], long[-1]]
             around[a].discard(i)
             around[b].discard(i)
             for k in range(count):
-                for new in ([short[k], long[k], long[k + 1]], [short[k], long[k + 1], short[k + 1]]):
+                for new in (
+                    [short[k], long[k], long[k + 1]],
+                    [short[k], long[k + 1], short[k + 1]],
+                ):
                     for vertex in layers.keys() & new:
                         around[vertex].add(len(draft.triangles))
                     draft.triangles.append(new)
@@ -72,7 +79,9 @@ def _cut_ray(draft: Draft, curves: list[Curve], tip: int, end: int, shares: Arra
     curve = curves[index]
     # Measured from the tip, so that a rounding gap between two curves does not bend tiny edges.
     draft.vertices += (draft.vertices[tip] + (curve.at(t) - curve.at(at_tip))).tolist()
-    stops = list(zip([*ray, tip], [at_end, *t.tolist(), at_tip], strict=True))[:: -1 if outward else 1]
+    stops = list(zip([*ray, tip], [at_end, *t.tolist(), at_tip], strict=True))[
+        :: -1 if outward else 1
+    ]
     for (a, t_a), (b, t_b) in pairwise(stops):
         draft.rim[a, b] = index, t_a, t_b
     return ray

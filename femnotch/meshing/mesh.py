@@ -88,6 +88,18 @@ class Mesh:
         return curved
 
     @cached_property
+    def curved_sides(self) -> dict[tuple[int, int], Array]:
+        """The bulge, as x + iy, of each curved side of an element."""
+        bent = np.flatnonzero(self.bulge.any(axis=(1, 2)))
+        keys = zip(*(index[bent].tolist() for index in self.rim_sides), strict=True)
+        return dict(zip(keys, self.bulge[bent] @ (1, 1j), strict=True))
+
+    def in_region(self, region: tuple[float, float]) -> Array:
+        """Which elements lie in a region of a Shape."""
+        x, y = abs(self.centroids).T
+        return (x > region[0]) & (y < region[1])
+
+    @cached_property
     def reach(self) -> Array:
         """The radius about its centroid that holds each element."""
         return norm(self.corners - self.centroids[:, None]).max(axis=1) * (1 + 0.3 * self.curved)
@@ -99,7 +111,9 @@ class Mesh:
         local = np.zeros((len(self.triangles), 3 * order, 2))
         local[:, 1:3] = self.sides
         elements, sides = self.rim_sides
-        local[elements[:, None], 3 + sides[:, None] * (order - 1) + np.arange(order - 1)] = self.bulge
+        local[elements[:, None], 3 + sides[:, None] * (order - 1) + np.arange(order - 1)] = (
+            self.bulge
+        )
         table = differentiation(order) @ shape_coefficients(order)[:, : 3 * order]
         table = table.transpose(1, 0, 2).reshape(-1, 3 * order)
         return (table @ local).reshape(len(local), -1, 6)
@@ -189,7 +203,10 @@ def inverse(matrices: Array) -> tuple[Array, Array]:
     result = np.empty(matrices.shape)
     scale = 1 / determinant
     result[..., 0, 0], result[..., 1, 1] = matrices[..., 1, 1] * scale, matrices[..., 0, 0] * scale
-    result[..., 0, 1], result[..., 1, 0] = matrices[..., 0, 1] * -scale, matrices[..., 1, 0] * -scale
+    result[..., 0, 1], result[..., 1, 0] = (
+        matrices[..., 0, 1] * -scale,
+        matrices[..., 1, 0] * -scale,
+    )
     return result, determinant
 
 

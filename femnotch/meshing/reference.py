@@ -103,6 +103,13 @@ def triangle_rule(degree: int) -> tuple[Array, Array]:
     return np.ascontiguousarray(points.T), weights
 
 
+def subdivided_centres(divisions: int) -> tuple[Array, Array]:
+    """The midpoint rule on equal small triangles, for integrands with a jump."""
+    upright = lattice(divisions - 1) * (divisions - 1) + 1 / 3
+    inverted = lattice(divisions - 2) * (divisions - 2) + 2 / 3
+    return np.vstack([upright, inverted]) / divisions, np.full(divisions**2, 0.5 / divisions**2)
+
+
 @cache
 def line_rule(count: int) -> tuple[Array, Array]:
     """Gauss points and weights on 0 to 1."""

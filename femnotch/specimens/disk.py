@@ -64,7 +64,7 @@ class BrazilianDisk(Specimen):
         half = [curve.part(0.5, 1) if isinstance(curve, Line) else curve for curve in slit]
         edge = (*half, *backwards([curve.moved((1, -1)) for curve in half]))
         length = sum(curve.length for curve in half)
-        site = Site("+x", (root, 0), (1, 0), self.angle, self.radius, edge, length)
+        site = Site("+x", (root, 0), (1, 0), self.angle, self.radius, edge, length, depth=root)
         points = [self._load_point(x) for x in loads if isinstance(x, DiametralCompression)]
         return Shape(
             (loop,),

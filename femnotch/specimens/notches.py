@@ -105,4 +105,5 @@ def notch_site(notch: Notch, root: float, name: str = "+y") -> Site:
     half = [c.part(0.5, 1) if isinstance(c, Line) else c for c in half_profile(notch, root)]
     angle, radius = _opening_and_radius(notch)
     length = sum(curve.length for curve in half)
-    return Site(name, (0, root), (0, -1), angle, radius, (*half, *other_half(half)), length)
+    edge = (*half, *other_half(half))
+    return Site(name, (0, root), (0, -1), angle, radius, edge, length, depth=notch.depth)

@@ -1,6 +1,6 @@
 """An endless row of notches, modelled as one cell."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from femnotch._checks import number_fields
 from femnotch.loads import Load, Tension
@@ -46,7 +46,7 @@ class PeriodicStrip(Specimen):
             Line((0, 0), (end, 0), MIRROR[1:]),
             Line((end, 0), (end, top), (CELL,)),
         )
-        site = notch_site(self.notch, root)
+        site = replace(notch_site(self.notch, root), pitch=self.pitch)
         return Shape((loop,), (site, site.moved("-y", (1, -1))), self.thickness, pitch=self.pitch)
 
     def _loading(self, load: Load) -> Loading:

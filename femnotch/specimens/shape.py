@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from femnotch._arrays import Array, norm
+from femnotch._arrays import Array, cross, norm
 from femnotch.specimens.curves import Curve, Point, as_point, backwards, left_of, polyline
 
 # Edges with these names lie on x = 0 and y = 0, and join the drawn part to its mirror image.
@@ -31,6 +31,8 @@ class Site:
     root_at: float
     one_sided: bool = False
     plain_flanks: bool = True  # straight, so that Williams' fields are exact near a sharp tip
+    depth: float | None = None
+    pitch: float | None = None  # in a row of notches
 
     @property
     def is_sharp(self) -> bool:
@@ -114,6 +116,11 @@ class Shape:
         """The longer side of the drawing's bounding box."""
         return float(np.ptp(self._segments[0], axis=0).max())
 
+    @property
+    def half_extent(self) -> tuple[float, float, float]:
+        """The largest |x|, |y| and |z|."""
+        return *as_point(abs(self._segments[0]).max(axis=0)), self.thickness / 2
+
     @cached_property
     def _lengths(self) -> Array:
         return np.array([curve.length for curve in self.curves])
@@ -127,6 +134,21 @@ class Shape:
         straight = np.diff(first_of_curve, append=len(starts)) == 1
         touching = distance <= np.where(straight, 1e-12 * self.size, 4e-3 * self._lengths)
         return float(np.where(touching, self._lengths, distance).min())
+
+    def ligament(self, point: Array, direction: Array) -> float:
+        """How far a ray from a notch edge runs to the far boundary, or to a mirror line."""
+        flip = np.where((point < 0) & self.mirrors, -1, 1)
+        if (on_mirror := (point == 0) & self.mirrors).any():
+            flip = np.where(on_mirror & (direction < 0), -1, flip)
+        starts, steps, _ = self._segments
+        offsets, direction = starts - point * flip, direction * flip
+        slant = cross(direction, steps)
+        # With the material on their left, the sides that a ray leaves by cross it from the right.
+        leaving = slant > 1e-9 * norm(steps)
+        offsets, steps, slant = offsets[leaving], steps[leaving], slant[leaving]
+        distance, along = cross(offsets, steps) / slant, cross(offsets, direction) / slant
+        hit = (abs(along - 0.5) <= 0.5 + 1e-9) & (distance > 1e-9 * self.size)
+        return float(distance[hit].min(initial=self.size))
 
     def contains(self, point: Point) -> bool:
         """Whether a point that is well clear of the outline lies in the drawing."""

@@ -70,7 +70,9 @@ class _Strip(Specimen):
                 f"{self._notched_length():.6g}, and at most the length, {self.length:g}"
             )
         if width is not None and width > self.width:
-            raise InputError(f"Jaws.width = {width:g}: it must be at most the width, {self.width:g}")
+            raise InputError(
+                f"Jaws.width = {width:g}: it must be at most the width, {self.width:g}"
+            )
         return (free or self.length) / 2, (width or self.width) / 2
 
     def _shape(self, loads: tuple[Load, ...]) -> Shape:
@@ -181,6 +183,8 @@ class _EdgeNotchedStrip(_Strip):
         curves.append(Line((0, root if len(centres) % 2 else top), (0, foot), MIRROR[:1]))
         curves.append(Line((0, foot), (end, foot), MIRROR[1:] if self.sides == 2 else ()))
         site = notch_site(self.notch, root)
+        if len(centres) > 1:
+            site = replace(site, pitch=centres[1] - centres[0])
         sites = [
             site.moved(side if len(centres) == 1 else f"{side} {i + 1}", (1, flip), (centre, 0))
             for side, flip in (("+y", 1), ("-y", -1))[: self.sides]

@@ -1,0 +1,120 @@
+"""The checked inputs of a solve, and the model that they make on each rung of the ladder."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from femnotch.analysis.resolution import Resolution, ladder_for
+from femnotch.fem.linear import solve_linear
+from femnotch.fem.model import Model
+from femnotch.fem.plies import Plies
+from femnotch.fem.run import Run
+from femnotch.loads import Load
+from femnotch.materials.elastic import is_aligned
+from femnotch.materials.hardening import ElastoPlastic, Material, elastic_part
+from femnotch.materials.zone import Zone
+from femnotch.meshing.build import build_mesh
+from femnotch.specimens.loading import Loading, Specimen
+from femnotch.specimens.shape import Shape
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    specimen: Specimen
+    material: Material
+    loads: tuple[Load, ...]
+    shape: Shape
+    model: str
+    tol: float
+    radii: tuple[float, ...] = ()
+    steps: tuple[float, ...] = ()
+    zones: tuple[Zone, ...] = ()
+    large_displacement: bool = False
+    imperfection: float = 0.0
+    progress: bool | None = None
+
+    @property
+    def loadings(self) -> list[Loading]:
+        # Not stored, since they hold functions, and a result must pickle.
+        return [self.specimen._loading(load) for load in self.loads]
+
+    @property
+    def materials(self) -> list[Material]:
+        return [self.material, *(zone.material for zone in self.zones)]
+
+    @property
+    def is_plastic(self) -> bool:
+        return any(isinstance(material, ElastoPlastic) for material in self.materials)
+
+    @property
+    def is_linear(self) -> bool:
+        return not (self.is_plastic or self.large_displacement)
+
+    @property
+    def is_quick(self) -> bool:
+        """Whether a solve takes a fraction of a second."""
+        return self.is_linear and self.model != "solid"
+
+    @cached_property
+    def resolutions(self) -> list[Resolution]:
+        return ladder_for(self.shape, self.model == "solid", self.is_linear, self.tol, self.radii)
+
+    @property
+    def rungs(self) -> int:
+        return len(self.resolutions)
+
+    def run(self, rung: int, first: Run | None = None) -> Run:
+        """Solve on a rung. A nonlinear run takes the steps of the ``first`` one."""
+        model = self.model_at(self.resolutions[rung])
+        if self.is_linear:
+            return Run(solve_linear(model, self.loadings))
+        from femnotch.fem.stepping import solve_nonlinear
+
+        steps = tuple(first.history.fraction) if first and first.history else self.steps
+        return solve_nonlinear(model, self.loadings, steps, self.large_displacement, self.progress)
+
+    def model_at(self, resolution: Resolution) -> Model:
+        mesh = build_mesh(self._shape_with_zones(), resolution.grading)
+        for axis in (1, 0):  # x last, which is the order that periodic ties rely on
+            if mesh.folded[axis] and not self._is_symmetric(axis):
+                mesh = mesh.unfolded(axis)
+        plies = self._plies(resolution) if self.model == "solid" else None
+        return Model(
+            self.shape, mesh, self.model, resolution.order, self.material, self.zones, plies
+        )
+
+    def _zone_bounds(self, axis: int) -> list[tuple[float, float]]:
+        return [bounds for zone in self.zones if (bounds := getattr(zone, "xyz"[axis]))]
+
+    def _is_symmetric(self, axis: int) -> bool:
+        if axis < 2 and not all(is_aligned(elastic_part(m)) for m in self.materials):
+            return False
+        if any(low != -high for low, high in self._zone_bounds(axis)):
+            return False
+        if axis == 2:
+            return not self.imperfection
+        # A nonlinear field is not a sum, and only an even one, or a pure twist, can be mirrored.
+        cases = [case for loading in self.loadings for case in loading.cases]
+        even = all(case.parity[axis] > 0 for case in cases)
+        return self.is_linear or even or all(case.action == "twist" for case in cases)
+
+    def _shape_with_zones(self) -> Shape:
+        far, seams = 2 * self.shape.size, list(self.shape.seams)
+        for axis in range(2):
+            for level in sorted({end for bounds in self._zone_bounds(axis) for end in bounds}):
+                level = abs(level) if self.shape.mirrors[axis] else level
+                seam = ((level, -far), (level, far)) if axis == 0 else ((-far, level), (far, level))
+                seams += [] if seam in seams else [seam]
+        return replace(self.shape, seams=tuple(seams)) if self.zones else self.shape
+
+    def _plies(self, resolution: Resolution) -> Plies:
+        half, folded = self.shape.thickness / 2, self._is_symmetric(2)
+        shares = np.array(resolution.z_levels)
+        shares = shares if folded else np.append(-shares[:0:-1], shares[1:])
+        bounds = {end for pair in self._zone_bounds(2) for end in pair}
+        cuts = [z for z in bounds if shares[0] * half + 1e-9 * half < z < half * (1 - 1e-9)]
+        inner = [z for z in half * shares[1:-1] if all(abs(z - cut) > 0.1 * half for cut in cuts)]
+        levels = tuple(sorted(map(float, (shares[0] * half, *inner, *cuts, half))))
+        reach = (self.shape.free_length or 1) / 2
+        return Plies(levels, resolution.z_order, self.imperfection, reach)

@@ -1,0 +1,106 @@
+"""Factorisations of a symmetric positive definite matrix that is given element by element.
+
+``equations`` numbers the rows of each element; the number ``count`` marks rows to leave out.
+"""
+
+import importlib.util
+from typing import Any, Protocol
+
+import numpy as np
+from scipy.linalg import lapack
+from scipy.sparse import csr_matrix, triu
+
+from femnotch._arrays import Array
+
+# Up to this many operations LAPACK's band solver beats PARDISO, and up to the second, SuperLU.
+_BAND_WORK_WITH_PARDISO, _BAND_WORK = 4e9, 3e11
+_MOST_BAND_ENTRIES = 8e7
+
+
+class Factorisation(Protocol):
+    def factor(self, matrices: Array) -> None:
+        """Raises LinAlgError if the matrix is not positive definite."""
+
+    def solve(self, force: Array) -> Array: ...
+
+
+def factorisation_for(equations: Array, count: int) -> Factorisation:
+    highest = np.where(equations < count, equations, 0).max(axis=1)
+    width = int(max((highest - equations.min(axis=1)).max(), 0))
+    work = float(count) * width**2
+    if work > _BAND_WORK_WITH_PARDISO and importlib.util.find_spec("pymklpardiso"):
+        return Pardiso(equations, count)
+    if work > _BAND_WORK or count * width > _MOST_BAND_ENTRIES:
+        return SuperLU(equations, count)
+    return Band(equations, count, width)
+
+
+class Band:
+    def __init__(self, equations: Array, count: int, width: int) -> None:
+        self._shape = count, width + 1
+        rows, columns = equations[:, :, None], equations[:, None]
+        stored = (rows >= columns) & (rows < count)
+        self._places = np.where(stored, columns * width + rows, count * (width + 1)).ravel()
+
+    def factor(self, matrices: Array) -> None:
+        size = self._shape[0] * self._shape[1]
+        band = np.bincount(self._places, matrices.ravel(), size + 1)[:-1].reshape(self._shape)
+        self._factor, failed_at = lapack.dpbtrf(band.T, lower=1, overwrite_ab=1)
+        if failed_at:
+            raise np.linalg.LinAlgError("the matrix is not positive definite")
+
+    def solve(self, force: Array) -> Array:
+        return lapack.dpbtrs(self._factor, force, lower=1)[0]
+
+
+class _Sparse:
+    """Sums element matrices into the upper triangle of one fixed sparse pattern."""
+
+    def __init__(self, equations: Array, count: int) -> None:
+        rows, columns = equations[:, :, None], equations[:, None]
+        self._stored = (rows <= columns) & (columns < count)
+        keys, self._places = np.unique((rows * count + columns)[self._stored], return_inverse=True)
+        self._starts = np.searchsorted(keys, np.arange(count + 1) * count)
+        self._columns, self._count = keys % count, count
+
+    def _upper(self, matrices: Array) -> csr_matrix:
+        values = np.bincount(self._places, matrices[self._stored])
+        return csr_matrix((values, self._columns, self._starts), (self._count, self._count))
+
+
+class Pardiso(_Sparse):
+    _solver: Any = None
+
+    def factor(self, matrices: Array) -> None:
+        import pymklpardiso as mkl
+
+        upper = self._upper(matrices)
+        try:
+            if self._solver is None:
+                self._solver = mkl.PardisoSolver(upper, mkl.MTYPE_REAL_SYM_POSDEF)
+            else:
+                self._solver.refactor(upper.data)
+        except RuntimeError as error:
+            raise np.linalg.LinAlgError(str(error)) from error
+
+    def solve(self, force: Array) -> Array:
+        return self._solver.solve(force)
+
+
+class SuperLU(_Sparse):
+    def factor(self, matrices: Array) -> None:
+        from scipy.sparse.linalg import splu
+
+        upper = self._upper(matrices)
+        whole = (upper + triu(upper, 1).T).tocsc()
+        try:
+            self._factor = splu(
+                whole, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+            )
+        except RuntimeError as error:
+            raise np.linalg.LinAlgError(str(error)) from error
+        if self._factor.U.diagonal().min() <= 0:
+            raise np.linalg.LinAlgError("the matrix is not positive definite")
+
+    def solve(self, force: Array) -> Array:
+        return self._factor.solve(force)

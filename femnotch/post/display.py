@@ -1,0 +1,5 @@
+"""The methods by which a result draws and exports itself. They import that code on use."""
+
+
+class Display:
+    """Figures, pages and files of a Result."""

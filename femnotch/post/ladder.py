@@ -1,0 +1,134 @@
+"""Refinement on demand.
+
+A problem has a fixed ladder of ever finer solves. Every value comes from the first rung on which
+it meets the tolerance, so it never depends on what was asked for before it.
+"""
+
+import threading
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+
+from femnotch.errors import NotDefinedError, SolveError
+from femnotch.fem.run import Run
+from femnotch.fem.solution import Solution
+from femnotch.post.estimate import Estimate, warn_user
+
+if TYPE_CHECKING:
+    from femnotch.analysis.problem import Problem
+
+T = TypeVar("T")
+_MOST_REMEMBERED = 20_000
+
+
+class Ladder:
+    def __init__(self, problem: "Problem", runs: list[Run] | None = None) -> None:
+        self.problem, self.height = problem, problem.rungs
+        self._runs, self._lock = runs or [problem.run(0)], threading.Lock()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Ladder, (self.problem, self._runs)
+
+    def reaches(self, rung: int) -> bool:
+        """Solve up to a rung, unless the ladder ends before it."""
+        with self._lock:
+            while len(self._runs) <= rung < self.height:
+                try:
+                    self._runs.append(self.problem.run(len(self._runs), self._runs[0]))
+                except SolveError:  # the value of the rung below then comes with its warning
+                    self.height = len(self._runs)
+        return rung < len(self._runs)
+
+    def __getitem__(self, rung: int) -> Run:
+        return self._runs[rung]
+
+    def __len__(self) -> int:
+        return len(self._runs)
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """A ladder seen under one load: each load times a weight, or a step of a nonlinear run."""
+
+    ladder: Ladder
+    weights: tuple[float, ...]
+    fraction: float = 1.0
+    _memory: dict[Hashable, Any] = field(default_factory=dict, init=False)
+
+    @property
+    def problem(self) -> "Problem":
+        return self.ladder.problem
+
+    def remembered(self, key: Hashable, compute: Callable[[], T]) -> T:
+        value = self._memory.get(key)
+        if value is None:
+            if len(self._memory) > _MOST_REMEMBERED:
+                self._memory.clear()
+            value = self._memory[key] = compute()
+        return value
+
+    def elastic(self, rung: int = 0) -> Solution:
+        solution = self.ladder[rung].elastic
+        return solution if set(self.weights) == {1} else solution.weighted(self.weights)
+
+    def step(self, rung: int = 0) -> int:
+        history = self.ladder[rung].history
+        assert history is not None
+        return int(np.argmin(abs(history.fraction - self.fraction)))
+
+    def solution(self, rung: int = 0) -> Solution:
+        steps = self.ladder[rung].steps
+        return steps[self.step(rung)] if steps else self.elastic(rung)
+
+    @property
+    def finest(self) -> Solution:
+        """The best solution that is at hand, for drawing."""
+        return self.solution(len(self.ladder) - 1)
+
+    def climb(
+        self, measure: Callable[[int], T], error: Callable[[T], float], rungs: int = 99
+    ) -> tuple[T, int]:
+        """The first measure that meets the tolerance, or else the best, and its rung."""
+        tried = [measure(0)]
+        while not error(tried[-1]) <= self.problem.tol:
+            if len(tried) >= rungs or not self.ladder.reaches(len(tried)):
+                best = min(range(len(tried)), key=lambda rung: error(tried[rung]))
+                return tried[best], best
+            tried.append(measure(len(tried)))
+        return tried[-1], len(tried) - 1
+
+    def checked(self, name: str, value: Estimate) -> Estimate:
+        if not value.error <= self.problem.tol:
+            warn_user(
+                f"{name} = {value:.6g} may be off by {100 * value.error:.2g} %: "
+                f"the finest mesh did not reach tol = {self.problem.tol:g}"
+            )
+        return value
+
+    def settle(self, name: str, measure: Callable[[int], Estimate]) -> Estimate:
+        return self.checked(name, self.climb(measure, lambda value: value.error)[0])
+
+    def need_linear(self, name: str, instead: str = "sed") -> None:
+        if not self.problem.is_linear:
+            raise NotDefinedError(
+                f"{name} exists only in linear elasticity, and this model has plasticity or large "
+                f"displacements; use {instead}"
+            )
+
+    @property
+    def sense(self) -> int:
+        """Whether the peak sought is tensile (+1), compressive (−1) or whichever is larger (0)."""
+        pairs = zip(self.problem.loadings, self.weights, strict=True)
+        senses = {int(loading.sense * np.sign(weight)) for loading, weight in pairs if weight}
+        return senses.pop() if len(senses) == 1 else 0
+
+    def resultants(self, rung: int, what: str) -> dict[str, np.ndarray]:
+        """For each kind of load, its "resultant", "gross_stress" or "net_stress" in both orders."""
+        totals: dict[str, np.ndarray] = {}
+        scales = self.solution(rung).scales
+        for loading, weight, scale in zip(self.problem.loadings, self.weights, scales, strict=True):
+            if weight and (size := getattr(loading, what)) is not None:
+                totals[loading.kind] = totals.get(loading.kind, 0) + size * weight * scale
+        return totals

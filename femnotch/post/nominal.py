@@ -1,0 +1,29 @@
+"""The nominal stress that K_t refers to."""
+
+import math
+
+import numpy as np
+
+from femnotch._arrays import Array
+from femnotch.errors import NotDefinedError
+from femnotch.post.ladder import State
+from femnotch.post.ranking import Spot
+
+
+def nominal_stress(state: State, spot: Spot, rung: int, section: str) -> Array:
+    """The size, in both orders, of the principal nominal stress on the notch's side."""
+    stresses = state.resultants(rung, section)
+    if not stresses:
+        raise NotDefinedError(
+            f"K_t is not defined: this specimen and load have no nominal {section.replace('_', ' ')}; "
+            "use peak_stress"
+        )
+    side = math.copysign(1, state.problem.shape.sites[spot.index].tip[1]) * math.cos(spot.angle)
+    force, factor, moment, torque = (
+        stresses.get(kind, np.zeros(2)) for kind in ("force", "factor", "moment", "torque")
+    )
+    half = abs(force + factor + side * moment) / 2
+    principal = half + np.hypot(half, torque)
+    if principal[0] <= 1e-9 * max(abs(stress[0]) for stress in stresses.values()):
+        raise NotDefinedError("K_t is not defined: the nominal stresses cancel at this notch")
+    return principal

@@ -1,0 +1,106 @@
+"""The plastic zone, and the mean stress on the net section."""
+
+import numpy as np
+
+from femnotch._arrays import Array, tensor
+from femnotch.errors import NotDefinedError
+from femnotch.fem.solution import Solution
+from femnotch.meshing.reference import line_rule, subdivided_centres
+from femnotch.post.averages import Rule, samples, whole_depth
+from femnotch.post.estimate import Estimate, from_orders, relative
+from femnotch.post.ladder import State
+from femnotch.post.ranking import Spot
+from femnotch.specimens.curves import left_of
+from femnotch.specimens.shape import Site
+
+_YIELD_RATIO = 3  # its place in Sample.history
+
+
+class PlasticZone:
+    """The material that has yielded: for a RambergOsgood curve, past 0.2 % of plastic strain."""
+
+    def __init__(self, state: State, spot: Spot) -> None:
+        self._state, self._site = state, state.problem.shape.sites[spot.index]
+
+    @property
+    def volume(self) -> Estimate:
+        """Its volume in the whole specimen, at all notches and grips together."""
+        state = self._state
+        return state.settle("the plastic volume", lambda rung: _volume(state.solution(rung)))
+
+    @property
+    def depth(self) -> Estimate:
+        """How far it reaches along the bisector, at mid-thickness, up to the centre line."""
+        state, site = self._state, self._site
+        return state.settle("the plastic depth", lambda rung: _depth(state.solution(rung), site))
+
+    def __repr__(self) -> str:
+        return f"PlasticZone(depth={self.depth:.4g}, volume={self.volume:.4g})"
+
+
+def plastic_zone(state: State, spot: Spot) -> PlasticZone:
+    if not state.problem.is_plastic:
+        raise NotDefinedError("a plastic zone needs an ElastoPlastic material")
+    return PlasticZone(state, spot)
+
+
+def _volume(solution: Solution) -> Estimate:
+    rule = whole_depth(solution)
+    if solution.plies:
+        low, high = solution.plies.levels[0], solution.plies.levels[-1]
+        rule = low + (high - low) * (np.arange(12) + 0.5) / 12, np.full(12, rule[1].sum() / 12)
+    volumes = np.zeros(2)
+    for sample, weights in samples(solution, None, rule, subdivided_centres(16)):
+        assert sample.history is not None
+        volumes += np.tensordot(weights, sample.history[..., _YIELD_RATIO] > 1, 2)
+    return from_orders(volumes)
+
+
+def _ligament(solution: Solution, site: Site) -> float:
+    return solution.shape.ligament(np.array(site.tip), np.array(site.direction))
+
+
+def _ahead(site: Site, distances: Array) -> Array:
+    return site.tip + distances[:, None] * site.direction
+
+
+def _depth(solution: Solution, site: Site) -> Estimate:
+    distances = _ligament(solution, site) * np.geomspace(1e-6, 1, 1500)
+    history = solution.probe(solution.lifted(_ahead(site, distances), 0.0)).history
+    assert history is not None
+    depths = []
+    for ratio in history[..., _YIELD_RATIO].T:
+        if not (ratio > 1).any():
+            depths.append(0.0)
+            continue
+        last = np.flatnonzero(ratio > 1)[-1]
+        around = np.array([min(last + 1, len(ratio) - 1), last])
+        depths.append(np.interp(1, ratio[around], distances[around]))
+    return from_orders(depths)
+
+
+def net_section_stress(state: State, spot: Spot, layer: tuple[float, float] | None) -> Estimate:
+    site = state.problem.shape.sites[spot.index]
+
+    def measure(rung: int) -> Estimate:
+        solution = state.solution(rung)
+        return _mean_normal_stress(solution, site, whole_depth(solution, layer))
+
+    return state.settle("the net section stress", measure)
+
+
+def _mean_normal_stress(solution: Solution, site: Site, rule: Rule) -> Estimate:
+    t, weights = line_rule(4)
+    ends = _ligament(solution, site) * np.append(0, np.geomspace(1e-9, 1, 90))
+    spans = np.diff(ends)[:, None]
+    plane, weights = _ahead(site, (ends[:-1, None] + spans * t).ravel()), (spans * weights).ravel()
+    if (radial := solution.shape.radial_axis) is not None:
+        weights = weights * plane[:, radial]
+    normal = left_of(np.array(site.direction))
+    mean, size = np.zeros(2), 0.0
+    for third, share in zip(*rule, strict=True):
+        stress = tensor(solution.probe(solution.lifted(plane, third)).stress)[..., :2, :2]
+        mean += share * weights @ (stress @ normal @ normal)
+        size += share * weights @ abs(stress[:, 0]).max(axis=(1, 2))
+    error = relative(mean[0] - mean[1], max(abs(mean[0]), 0.1 * size))
+    return Estimate(mean[0] / (weights.sum() * rule[1].sum()), error)

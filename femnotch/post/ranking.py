@@ -1,0 +1,99 @@
+"""Which notch is the most stressed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from femnotch._arrays import Array
+from femnotch.fem.solution import Solution
+from femnotch.post.ladder import State
+from femnotch.post.peak import Peak, find_peaks
+from femnotch.specimens.curves import unit
+from femnotch.specimens.shape import Site
+from femnotch.theory.williams import Williams
+
+TIE = 1e-5
+_RING = (np.arange(8) + 0.5) / 4 - 1
+
+
+@dataclass(frozen=True)
+class Spot:
+    """A notch, by its index among the shape's, on the meridian at ``angle`` if it is revolved."""
+
+    index: int
+    angle: float = 0.0
+
+
+def peaks(state: State, spots: Sequence[Spot], rung: int, elastic: bool = False) -> list[Peak]:
+    """The peak at each spot, in the elastic solution or in the state's own."""
+    elastic = elastic or state.problem.is_linear
+    solution = state.elastic(rung) if elastic else state.solution(rung)
+
+    def find(angle: float) -> dict[Spot, Peak]:
+        own = [spot for spot in spots if spot.angle == angle]
+        thirds = np.array([angle])
+        if plies := solution.plies:
+            thirds = np.linspace(0, plies.levels[-1], 17)
+            thirds = thirds if plies.folded else np.append(thirds, -thirds[1:])
+        sites = [solution.shape.sites[spot.index] for spot in own]
+        return dict(zip(own, find_peaks(solution, sites, state.sense, thirds), strict=True))
+
+    known: dict[Spot, Peak] = state.remembered(("peaks", rung, elastic), dict)
+    for angle in {spot.angle for spot in spots if spot not in known}:
+        known.update(find(angle))
+    return [known[spot] for spot in spots]
+
+
+def ranked(state: State, indices: tuple[int, ...]) -> list[Spot]:
+    """The spots that can differ, led by the most stressed sharp one and the most stressed blunt."""
+    return state.remembered(("ranked", indices), lambda: _ranked(state, indices))
+
+
+def _ranked(state: State, indices: tuple[int, ...]) -> list[Spot]:
+    solution = state.elastic()
+    sites = solution.shape.sites
+    if len(indices) > 1:
+        repeats = np.array([solution.parity(0), solution.parity(1)]) == 1
+        indices = tuple(i for i in indices if not (np.array(sites[i].tip)[repeats] < 0).any())
+    preferred = sorted(indices, key=lambda i: (sites[i].tip[1] < 0, sites[i].tip[0] < 0))
+    angles = (0.0, np.pi) if any(term.harmonic for term in solution.terms) else (0.0,)
+    spots = [Spot(i, angle) for i in preferred for angle in angles]
+    sharp = [spot for spot in spots if sites[spot.index].is_sharp]
+    blunt = [spot for spot in spots if not sites[spot.index].is_sharp]
+    if len(sharp) > 1:
+        sharp = [sharp[_largest(_tip_severity(state, solution, sharp))]]
+    if len(blunt) > 1:
+        stresses, _ = state.climb(
+            lambda rung: [peak.stress for peak in peaks(state, blunt, rung, elastic=True)],
+            lambda found: max(found, key=abs).error,
+        )
+        blunt = [blunt[_largest(np.array(stresses))]]
+    return list(dict.fromkeys([*sharp, *blunt, *spots]))
+
+
+def _largest(signed: Array) -> int:
+    """The index of the largest size. Ties go to tension, and then to the first."""
+    tied = abs(signed) >= abs(signed).max() * (1 - TIE)
+    return int(np.argmax(tied * (1 + (signed > 0))))
+
+
+def _tip_severity(state: State, solution: Solution, spots: list[Spot]) -> Array:
+    """About the SED close round each sharp tip, with the sign of the mean stress."""
+    sites = [solution.shape.sites[spot.index] for spot in spots]
+    room = min(solution.shape.clearance(site.tip) for site in sites)
+    radius = min(state.problem.radii[0], room / 2) if state.problem.radii else room / 50
+    points = [
+        solution.lifted(_ring(site, radius), spot.angle)
+        for site, spot in zip(sites, spots, strict=True)
+    ]
+    sample = solution.probe(np.concatenate(points))
+    energy = np.nanmean(sample.energies[:, 0, 0].reshape(len(spots), -1), axis=1)
+    mean_stress = np.nansum(sample.stress[:, 0, :3].reshape(len(spots), -1), axis=1)
+    exponents = np.array([Williams(angle=site.angle).lambda1 for site in sites])
+    return np.where(mean_stress < 0, -1, 1) * energy / exponents
+
+
+def _ring(site: Site, radius: float) -> Array:
+    bisector = np.arctan2(site.direction[1], site.direction[0])
+    return site.tip + radius * unit(bisector + _RING * np.radians(180 - site.angle / 2))

@@ -1,0 +1,127 @@
+"""Notch stress intensity factors by the reciprocal-work integral.
+
+The contour integral is spread over one ring of elements round the tip, which makes it converge
+like an energy. Where the flanks are curved or loaded, or the section is revolved, its value
+depends on the ring in known powers of the radius, and is extrapolated to the tip.
+"""
+
+import numpy as np
+
+from femnotch._arrays import Array, norm, tensor
+from femnotch.errors import SolveError
+from femnotch.fem.solution import Solution
+from femnotch.meshing.layers import RATIO
+from femnotch.meshing.mesh import Mesh, inverse
+from femnotch.meshing.reference import triangle_rule
+from femnotch.post.estimate import Estimate, relative
+from femnotch.specimens.curves import left_of
+from femnotch.specimens.shape import Shape, Site
+from femnotch.theory.corner import Fields, Mode
+
+# A factor smaller than this share of the leading one has its error measured against that share.
+_SMALL = 0.1
+_SPOILT_RINGS = 2  # next to the tip, where polynomials cannot follow the singularity
+
+
+def needs_extrapolation(shape: Shape, site: Site) -> bool:
+    return shape.radial_axis is not None or not site.plain_flanks
+
+
+def site_axes(site: Site) -> Array:
+    """The rows are the bisector, the direction of growing θ, and z."""
+    axes = np.eye(3)
+    axes[0, :2], axes[1, :2] = site.direction, left_of(np.array(site.direction))
+    return axes
+
+
+def intensity_factors(
+    solution: Solution, site: Site, modes: dict[int, Mode], third: float
+) -> dict[int, Estimate]:
+    mesh, tip = solution.mesh, np.array(site.tip)
+    flips = [f for f in solution.flips if not ((tip * f[:2] < 0) & mesh.folded).any()]
+    rings = _rings(mesh, tip * flips[0][:2])[_SPOILT_RINGS:]
+    extrapolated = needs_extrapolation(solution.shape, site)
+    if len(rings) < (4 if extrapolated else 1):
+        raise SolveError(f"the mesh at notch {site.name} is too shallow for a contour integral")
+    rings = rings[:4] if extrapolated else rings[-1:]
+    elements, slopes = (np.concatenate(column) for column in zip(*rings, strict=True))
+    xi, weights = triangle_rule(19 if extrapolated else 2 * solution.order + 4)
+    places = solution.places(elements, xi, third)
+    to_physical, determinant = inverse(places.jacobians)
+    gradient = (to_physical @ slopes[:, None, :, None])[..., 0] * (weights * abs(determinant))[
+        ..., None
+    ]
+
+    axes, parts = site_axes(site), []
+    for flip in flips:
+        sample = solution.sample(places, flip)
+        flow = gradient * flip[:2]
+        traction = (tensor(sample.stress)[..., :2] @ flow[:, :, None, :, None])[..., 0]
+        points, flow = ((x @ axes[:2, :2].T) for x in (places.points * flip[:2] - tip, flow))
+        parts.append((points, flow, sample.displacement @ axes.T, traction @ axes.T))
+    points, flow, u, traction = (
+        # Rings are alike, so they stack as (rings, points, ...).
+        np.concatenate([x.reshape(len(rings), -1, *x.shape[2:]) for x in column], axis=1)
+        for column in zip(*parts, strict=True)
+    )
+    u = u - u.mean(axis=1, keepdims=True)
+    values, errors = {}, {}
+    for number, mode in modes.items():
+        kept = slice(2, 3) if number == 3 else slice(0, 2)
+        by_ring = _factors(mode, points, flow, u[..., kept], traction[..., kept])
+        if extrapolated:
+            exponent = mode.fields.exponent
+            leading = min(m.fields.exponent for m in modes.values())
+            for power in (1 - exponent, 1 + leading - exponent):
+                by_ring = by_ring[:-1] + (by_ring[:-1] - by_ring[1:]) / (RATIO**-power - 1)
+        values[number] = by_ring[0, 0]
+        errors[number] = abs(by_ring[0, 0] - by_ring[0, 1]) + abs(by_ring[0, 0] - by_ring[-1, 0])
+    # Factors of different modes have different units: compare the stresses that they stand for.
+    reach = 0.1 * solution.shape.clearance(site.tip)
+    to_stress = {n: reach ** (mode.fields.exponent - 1) for n, mode in modes.items()}
+    leading = max(abs(values[n]) * to_stress[n] for n in modes)
+    factors = {}
+    for n, value in values.items():
+        scale = max(abs(value), _SMALL * leading / to_stress[n])
+        factors[n] = Estimate(value if abs(value) > 1e-8 * scale else 0, relative(errors[n], scale))
+    return factors
+
+
+def _factors(mode: Mode, points: Array, flow: Array, u: Array, traction: Array) -> Array:
+    """The factor (rings, orders) that each ring measures."""
+
+    def on_rings(fields: Fields) -> list[Array]:
+        v, stress = fields.at(points.reshape(-1, 2))
+        t = (stress * flow.reshape(-1, 1, 1, 2)).sum(axis=-1)
+        return [x.reshape(*points.shape[:2], *x.shape[1:]) for x in (v, t)]
+
+    dual, dual_traction = on_rings(mode.duals)
+
+    def work(u: Array, traction: Array) -> Array:
+        product = "rqdi,rqfi->rdf"
+        return np.einsum(product, dual, traction) - np.einsum(product, dual_traction, u)
+
+    own, own_traction = on_rings(mode.fields)
+    own = own - own.mean(axis=1, keepdims=True)
+    return mode.factors @ np.linalg.solve(work(own, own_traction), work(u, traction))
+
+
+def _rings(mesh: Mesh, tip: Array) -> list[tuple[Array, Array]]:
+    """The similar rings of elements round a tip, from the inside out.
+
+    Each comes with the reference slopes of the function that falls from 1 to 0 across it.
+    """
+    distance = norm(mesh.vertices - tip)
+    reached = distance == distance.min()
+    near = np.flatnonzero(norm(mesh.centroids - tip) < 4 * mesh.reach)
+    triangles, rings, size = mesh.triangles[near], [], 0.0
+    while True:
+        weight = reached[triangles]
+        ring = np.flatnonzero(weight.any(axis=1) & ~weight.all(axis=1))
+        outer = distance[triangles[ring]].max(initial=0)
+        alike = len(rings) < 2 or len(ring) == len(rings[-1][0])
+        if size and not (alike and abs(outer * RATIO / size - 1) < 0.03):
+            return rings
+        corners = weight[ring].astype(float)
+        rings.append((near[ring], corners[:, 1:] - corners[:, :1]))
+        reached[triangles[ring]], size = True, outer
