@@ -3,3 +3,7 @@
 
 class Display:
     """Figures, pages and files of a Result."""
+
+
+class BucklingDisplay:
+    """Figures and pages of a Buckling."""
