@@ -36,11 +36,14 @@ from .specimens.disk import BrazilianDisk as BrazilianDisk
 from .specimens.notches import Crack as Crack
 from .specimens.notches import UNotch as UNotch
 from .specimens.notches import VNotch as VNotch
+from .specimens.outline import Arc as Arc
+from .specimens.outline import Line as Line
 from .specimens.outline import Outline as Outline
 from .specimens.periodic import PeriodicStrip as PeriodicStrip
 from .specimens.strips import HoledStrip as HoledStrip
 from .specimens.strips import NotchedStrip as NotchedStrip
 from .specimens.strips import NotchRow as NotchRow
+from .study.case import Case as Case
 from .study.case import load_case as load_case
 from .study.sweep import sweep as sweep
 from .study.tables import read_table as read_table

@@ -1,0 +1,35 @@
+"""Numbers as people write them, with either decimal mark and with grouped thousands."""
+
+import re
+
+_MARKS = ".,"
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_SPACERS = " '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}’"
+_GROUPED = {
+    mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{other}{_SPACERS}])\d{{3}}(\1\d{{3}})*([{mark}]\d*)?")
+    for mark, other in (_MARKS, _MARKS[::-1])
+}
+_LONGEST = 60
+# Beyond this a float would lose digits, and the cell is a serial number anyway.
+_MOST_DIGITS = 15
+
+
+def plain_number(text: str) -> int | float | None:
+    """The number in a text with a decimal point and no grouping, or None."""
+    if len(text) > _LONGEST or not _PLAIN.fullmatch(text):
+        return None
+    return int(text) if text.lstrip("+-").isdigit() and len(text) <= _MOST_DIGITS else float(text)
+
+
+def readings(text: str) -> dict[str, str]:
+    """For each decimal mark under which a cell is a number, that number in plain form."""
+    found: dict[str, str] = {}
+    if len(text) > _LONGEST:
+        return found
+    text = text.replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-")
+    for mark, other in (_MARKS, _MARKS[::-1]):
+        grouped = _GROUPED[mark].fullmatch(text)
+        bare = text.replace(grouped[1], "") if grouped else text
+        if other not in bare and _PLAIN.fullmatch(plain := bare.replace(mark, ".")):
+            found[mark] = plain
+    return found
