@@ -28,6 +28,8 @@ from .materials.hardening import ElastoPlastic as ElastoPlastic
 from .materials.hardening import Multilinear as Multilinear
 from .materials.hardening import RambergOsgood as RambergOsgood
 from .materials.zone import Zone as Zone
+from .output.sweep_plot import plot_parity as plot_parity
+from .output.sweep_plot import plot_sweep as plot_sweep
 from .post.estimate import Estimate as Estimate
 from .post.result import Result as Result
 from .specimens.bar import RoundBar as RoundBar
@@ -45,6 +47,7 @@ from .specimens.strips import NotchedStrip as NotchedStrip
 from .specimens.strips import NotchRow as NotchRow
 from .study.case import Case as Case
 from .study.case import load_case as load_case
+from .study.comparison import deviations as deviations
 from .study.sweep import sweep as sweep
 from .study.tables import read_table as read_table
 from .theory.inclusion import SphericalInclusion as SphericalInclusion
