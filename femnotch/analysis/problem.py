@@ -77,7 +77,7 @@ class Problem:
     def model_at(self, resolution: Resolution) -> Model:
         mesh = build_mesh(self._shape_with_zones(), resolution.grading)
         for axis in (1, 0):  # x last, which is the order that periodic ties rely on
-            if mesh.folded[axis] and not self._is_symmetric(axis):
+            if mesh.folded[axis] and not self.is_symmetric(axis):
                 mesh = mesh.unfolded(axis)
         plies = self._plies(resolution) if self.model == "solid" else None
         return Model(
@@ -87,7 +87,7 @@ class Problem:
     def _zone_bounds(self, axis: int) -> list[tuple[float, float]]:
         return [bounds for zone in self.zones if (bounds := getattr(zone, "xyz"[axis]))]
 
-    def _is_symmetric(self, axis: int) -> bool:
+    def is_symmetric(self, axis: int) -> bool:
         if axis < 2 and not all(is_aligned(elastic_part(m)) for m in self.materials):
             return False
         if any(low != -high for low, high in self._zone_bounds(axis)):
@@ -109,7 +109,7 @@ class Problem:
         return replace(self.shape, seams=tuple(seams)) if self.zones else self.shape
 
     def _plies(self, resolution: Resolution) -> Plies:
-        half, folded = self.shape.thickness / 2, self._is_symmetric(2)
+        half, folded = self.shape.thickness / 2, self.is_symmetric(2)
         shares = np.array(resolution.z_levels)
         shares = shares if folded else np.append(-shares[:0:-1], shares[1:])
         bounds = {end for pair in self._zone_bounds(2) for end in pair}

@@ -165,6 +165,14 @@ def _check_loads(problem: Problem) -> None:
     loadings = problem.loadings
     if len(loadings) > 1 and any(loading.displacement is not None for loading in loadings):
         raise InputError("a load given by displacement cannot be combined; give it by force")
+    shape = problem.shape
+    if shape.declared_mirrors and any(
+        m and not problem.is_symmetric(i) for i, m in enumerate(shape.mirrors)
+    ):
+        raise InputError(
+            "mirror cannot be used with a material whose axes are turned, or with plasticity under "
+            "both twist and stretch: the solution is not symmetric. Draw the whole shape"
+        )
     if problem.is_linear:
         return
     if problem.shape.load_points:

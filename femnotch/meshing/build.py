@@ -91,16 +91,22 @@ class _Mesher:
 
     def _opened_cracks(self) -> Array:
         """The vertices, with the two faces of every crack moved a little into the material."""
-        points = np.array(self.draft.vertices)
-        moved, offset = points.copy(), 0
-        for loop in self.shape.loops:
-            for i, after in enumerate(loop):
-                if turning(loop[i - 1], after) < _CRACK_OPENING - np.pi:
-                    faces = self.nodes[offset + (i - 1) % len(loop)], self.nodes[offset + i]
-                    gap = 1e-3 * min(norm(np.diff(points[face], axis=0)).min() for face in faces)
-                    moved[faces[0][:-1]] += gap * left_of(loop[i - 1].tangent(1.0))
-                    moved[faces[1][1:]] += gap * left_of(after.tangent(0.0))
-            offset += len(loop)
+        points, curves = np.array(self.draft.vertices), self.shape.curves
+        tips = [
+            v for v, joint in self.joints.items() if turning(*joint[:2]) < _CRACK_OPENING - np.pi
+        ]
+        if not tips:
+            return points
+        ends = points[[(nodes[0], nodes[-1]) for nodes in self.nodes]]
+        keys = np.round(ends / self.shape.size, 9).reshape(-1, 4).tolist()
+        backwards = {(*key[2:], *key[:2]) for key in keys}
+        moved, at_tip = points.copy(), set(tips)
+        for curve, nodes, key in zip(curves, self.nodes, keys, strict=True):
+            doubled = isinstance(curve, Line) and tuple(key) in backwards
+            if doubled or at_tip & {nodes[0], nodes[-1]}:
+                gap = 1e-3 * norm(np.diff(points[nodes], axis=0)).min()
+                moved[nodes] += gap * left_of(curve.tangent(np.linspace(0, 1, len(nodes))))
+        moved[tips] = points[tips]
         return moved
 
     def mesh(self) -> Mesh:

@@ -39,6 +39,7 @@ class SizeField:
         features = [site.tip for site in shape.drawn_sites] + list(shape.singular_points)
         self.clearance = {point: shape.clearance(point) for point in features}
         sources = [(*point, grading.corner_share * gap) for point, gap in self.clearance.items()]
+        sources += [(*p, 2 * grading.corner_share * shape.clearance(p)) for p in shape.corners]
         for point in shape.load_points:
             x, y = np.where(shape.mirrors, np.abs(point), point)
             nearest = min(math.dist((x, y), feature) for feature in features)

@@ -70,7 +70,7 @@ class NotchQuantities:
         """
         peak, site = self._peak("A peak stress"), self._site(self._blunt("A peak stress"))
         normals = site.along_edge(np.array(peak.distances))[1] @ (1, 1j)
-        high, low = np.round(np.angle(normals / complex(*site.direction), deg=True), 10)
+        high, low = np.round(np.angle(normals / complex(*site.direction), deg=True), 6)
         return Estimate(high + 0.0, abs(high - low) / 90)
 
     @property
@@ -138,6 +138,7 @@ class NotchQuantities:
         if site.is_sharp:
             distances = distances[abs(distances) > 2e-3 * np.ptp(distances)]
         points, normals = site.along_edge(distances)
+        points += 1e-11 * self._state.problem.shape.size * normals  # onto its own face of a crack
         return self._path(spot, distances, points, -left_of(normals), z)
 
     def front(self, radius: float | None = None, count: int = 21, at: str = "peak") -> Front:
@@ -160,7 +161,10 @@ class NotchQuantities:
     @property
     def _spots(self) -> list[Spot]:
         if not self._indices:
-            raise NotDefinedError("this shape has no notch; name one in its `notches`")
+            raise NotDefinedError(
+                "this shape has no whole notch. If one lies on a line of symmetry, list that edge "
+                "in the shape's mirror in place of a support; or name the ones wanted in notches"
+            )
         return ranked(self._state, self._indices)
 
     def _site(self, spot: Spot) -> Site:

@@ -1,5 +1,6 @@
 """The peak stress on a notch edge, and where it lies."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,7 +10,7 @@ from numpy.polynomial import polynomial
 from femnotch._arrays import Array, tensor
 from femnotch.fem.solution import Solution
 from femnotch.post.estimate import Estimate, relative
-from femnotch.specimens.curves import turning
+from femnotch.specimens.curves import Arc, Line, turning
 from femnotch.specimens.shape import Site
 
 # The peak is flat, and stress jumps a little between elements. So its place comes from a
@@ -28,16 +29,25 @@ class Peak:
 
 
 def edge_samples(site: Site) -> Array:
-    """Distances along the edge: close on the root arc, ever wider on the flanks."""
+    """Distances along the edge: even on the root arc, ever wider on the flanks."""
     sides = []
-    for end in (site.joints[0], site.joints[-1]):
-        scale = min(site.radius, 2 * abs(end)) or 1e-3 * abs(end)
-        arc = abs(site.joints[abs(site.joints) > 1e-9 * abs(end)]).min(initial=scale)
-        scale = min(scale, 2 * arc) if site.radius else scale
-        reach = np.arcsinh(abs(end) / scale) if end else 0.0
-        u = np.append(np.arange(0, min(reach, 1.3), _STEP), np.arange(1.3, reach, 4 * _STEP))
-        sides.append(np.append(np.sign(end) * scale * np.sinh(u[1:]), end)[: len(u)])
-    return np.concatenate([sides[0][::-1], [0], sides[1]])
+    for sign in (-1, 1):
+        ends = np.sort(sign * site.joints)
+        found, step = [np.zeros(1)], _STEP * site.radius or 1e-3 * ends[-1]
+        for end in ends[ends > 1e-9 * ends[-1]]:
+            start = found[-1][-1]
+            curve = site.edge[np.searchsorted(site.joints[1:-1], sign * (start + end) / 2)]
+            if isinstance(curve, Arc) and site.radius:
+                count = max(math.ceil((end - start) / (_STEP * curve.radius) - 1e-6), 6)
+                found.append(np.linspace(start, end, count + 1)[1:])
+                step = (end - start) / count
+            else:
+                rate = 0.25 if isinstance(curve, Line) else 0.05
+                reach = np.arcsinh((end - start) * rate / step)
+                u = np.linspace(0, reach, math.ceil(reach / rate - 1e-6) + 2)[1:]
+                found.append(start + step / rate * np.sinh(u))
+        sides.append(sign * np.concatenate(found))
+    return np.concatenate([sides[0][:0:-1], sides[1]])
 
 
 def find_peaks(solution: Solution, sites: Sequence[Site], sense: int, thirds: Array) -> list[Peak]:

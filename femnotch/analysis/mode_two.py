@@ -1,0 +1,40 @@
+"""The load angle at which a Brazilian disk is in pure mode II."""
+
+from dataclasses import replace
+from functools import cache
+
+from femnotch._checks import instance
+from femnotch.analysis.solve import solve
+from femnotch.errors import NotDefinedError
+from femnotch.loads import DiametralCompression
+from femnotch.materials.elastic import Elastic
+from femnotch.post.estimate import Estimate
+from femnotch.specimens.disk import BrazilianDisk
+
+_STEP = 15  # degrees between the angles that bracket the root
+
+
+def pure_mode_ii_angle(
+    disk: BrazilianDisk, material: Elastic, model: str, tol: float | None = None
+) -> Estimate:
+    """The least positive load angle, in degrees, at which K1 of the disk vanishes.
+
+    A rounded slit gets the angle of the sharp slit with the same length and opening.
+    """
+    from scipy.optimize import brentq
+
+    instance("disk", disk, BrazilianDisk)
+    sharp = replace(disk, radius=0)
+
+    @cache
+    def opening(angle: float) -> Estimate:
+        load = DiametralCompression(force=1, angle=angle)
+        return solve(sharp, material, load, model, tol).nsif.k1
+
+    for low in range(0, 90, _STEP):
+        before, after = opening(low), opening(low + _STEP)
+        if before * after <= 0:
+            root = brentq(opening, low, low + _STEP, xtol=1e-5)
+            noise = max(abs(k1) * k1.error for k1 in (opening(0), before, after))
+            return Estimate(root, (noise * _STEP / abs(after - before) + 1e-5) / root)
+    raise NotDefinedError("K1 of this disk keeps its sign at every load angle up to 90°")
