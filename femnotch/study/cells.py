@@ -2,7 +2,7 @@
 
 import re
 
-_MARKS = ".,"
+_MARKS = (".", ",")
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _SPACERS = " '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}’"
 _GROUPED = {

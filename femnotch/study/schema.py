@@ -140,11 +140,11 @@ def _kinds_in(hint: Any) -> Kinds:
     if hint is Specimen:
         for module in pkgutil.iter_modules(femnotch.specimens.__path__):
             import_module(f"femnotch.specimens.{module.name}")
-        return tuple(kind for kind in _descendants(Specimen) if kind.__name__ in femnotch.__all__)
+        return tuple(kind for kind in _descendants(Specimen) if kind.__name__ in dir(femnotch))
     if isinstance(hint, type) and dataclasses.is_dataclass(hint):
         return (hint,)
     return tuple(dict.fromkeys(kind for part in typing.get_args(hint) for kind in _kinds_in(part)))
 
 
-def _descendants(kind: type) -> list[type]:
+def _descendants(kind: Any) -> list[type]:
     return [each for child in kind.__subclasses__() for each in (child, *_descendants(child))]

@@ -1,0 +1,49 @@
+"""Solve one case and print its results.
+
+example:
+  femnotch run case.toml --set specimen.notch.radius=0.5 --report case.html
+"""
+
+import argparse
+
+from femnotch.cli import console
+from femnotch.cli.options import add_case, changes, check_target
+from femnotch.cli.run_table import run_table
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_case(parser)
+    parser.add_argument("--json", action="store_true", help="print the inputs and results as JSON")
+    parser.add_argument("--report", metavar="FILE.html", help="write a page with figures")
+    parser.add_argument(
+        "--export",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="write the fields (.vtu) or a CalculiX/Abaqus model (.inp); may be repeated",
+    )
+
+
+def execute(options: argparse.Namespace) -> int:
+    from femnotch.study.case import load_case
+    from femnotch.study.record import record
+
+    check_target("--report", options.report, (".html", ".htm"))
+    for path in options.export:
+        check_target("--export", path, (".vtu", ".inp"))
+    case = load_case(options.case, changes(options))
+    result = case.solve()
+    found = record(case, result, each_notch=options.json)
+    try:
+        if options.json:
+            console.show_json(found)
+        else:
+            console.show(run_table(found))
+    finally:  # the files are wanted even if nobody reads the table
+        for message in found["warnings"]:
+            console.note(f"warning: {message}")
+        if options.report:
+            result.report(options.report)
+        for path in options.export:
+            result.export(path, *case.radii[:1])
+    return 0
