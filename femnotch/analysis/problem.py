@@ -5,11 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
+from femnotch.analysis.progress import load_progress
 from femnotch.analysis.resolution import Resolution, ladder_for
 from femnotch.fem.linear import solve_linear
+from femnotch.fem.memory import check_memory
 from femnotch.fem.model import Model
 from femnotch.fem.plies import Plies
 from femnotch.fem.run import Run
+from femnotch.fem.stepping import solve_nonlinear
 from femnotch.loads import Load
 from femnotch.materials.elastic import is_aligned
 from femnotch.materials.hardening import ElastoPlastic, Material, elastic_part
@@ -67,12 +70,16 @@ class Problem:
     def run(self, rung: int, first: Run | None = None) -> Run:
         """Solve on a rung. A nonlinear run takes the steps of the ``first`` one."""
         model = self.model_at(self.resolutions[rung])
+        check_memory(model)
         if self.is_linear:
             return Run(solve_linear(model, self.loadings))
-        from femnotch.fem.stepping import solve_nonlinear
-
-        steps = tuple(first.history.fraction) if first and first.history else self.steps
-        return solve_nonlinear(model, self.loadings, steps, self.large_displacement, self.progress)
+        stops = tuple(first.history.fraction) if first and first.history else self.steps
+        # Newton's tolerance is on energy, of which a control volume holds a small share.
+        tolerance = max((self.tol * (1e-2 if model.plies else 1e-3)) ** 2, 1e-16)
+        with load_progress(self.progress, rung) as on_step:
+            return solve_nonlinear(
+                model, self.loadings, stops, self.large_displacement, tolerance, 2**rung, on_step
+            )
 
     def model_at(self, resolution: Resolution) -> Model:
         mesh = build_mesh(self._shape_with_zones(), resolution.grading)

@@ -45,6 +45,11 @@ _SOLID_NONLINEAR = (
     _rung(4, 0.9, 0.55, 0.6, 0.8, 2e-2, 0, z=(3, (0, 1))),
     _rung(4, 0.6, 0.35, 0.4, 0.8, 2e-3, 1, z=(3, (0, 0.75, 1))),
 )
+PLATE = (
+    _rung(6, 0.7, 0.4, 0.5, 0.8, 1e-2, 2),
+    _rung(7, 0.5, 0.3, 0.3, 0.7, 1e-3, 4),
+    _rung(8, 0.35, 0.2, 0.2, 0.6, 1e-4, 5),
+)
 # The tolerance that each plane rung usually meets; tighter ones start further up.
 _USUALLY_MET = (1e-4, 3e-6, 1e-7)
 _EXTRAPOLATED_TIP = 1e-2

@@ -9,10 +9,11 @@ from femnotch._arrays import congruence
 from femnotch._checks import choice, flag, instance, number, number_tuple
 from femnotch.analysis.problem import Problem
 from femnotch.errors import InputError
-from femnotch.loads import Load
+from femnotch.loads import Bending, Load
 from femnotch.materials.elastic import Isotropic, Orthotropic, compliance
 from femnotch.materials.hardening import ElastoPlastic, Material, elastic_part
 from femnotch.materials.zone import Zone
+from femnotch.post.estimate import warn_user
 from femnotch.post.ladder import Ladder, State
 from femnotch.post.result import Result
 from femnotch.specimens.loading import Specimen
@@ -61,7 +62,15 @@ def solve(
         imperfection,
         progress,
     )
-    return Result(State(Ladder(problem), (1.0,) * len(problem.loads)))
+    result = Result(State(Ladder(problem), (1.0,) * len(problem.loads)))
+    if not problem.is_linear:
+        compressed = (result.history.force < 0).any() or isinstance(result.load, Bending)
+        if problem.large_displacement and not problem.imperfection and compressed:
+            warn_user(
+                "with no imperfection the strip stays flat, even beyond its buckling load; "
+                "compare with buckle, or give an imperfection"
+            )
+    return result
 
 
 def checked_problem(

@@ -131,9 +131,14 @@ def compliance(material: Elastic, model: str) -> Array:
     return np.where(unknown, np.nan, turn.T @ np.nan_to_num(in_axes) @ turn)
 
 
+def kept_components(model: str) -> list[int]:
+    """The stress components that a model has."""
+    return {"plane_stress": IN_PLANE, "plane_strain": [0, 1, 2, 5]}.get(model, list(range(6)))
+
+
 def stiffness(material: Elastic, model: str) -> Array:
     """The 6 × 6 matrix from strain to stress, zero in the components that ``model`` drops."""
-    kept = {"plane_stress": IN_PLANE, "plane_strain": [0, 1, 2, 5]}.get(model, list(range(6)))
+    kept = kept_components(model)
     block = np.ix_(kept, kept)
     matrix = np.zeros((6, 6))
     matrix[block] = np.linalg.inv(compliance(material, model)[block])

@@ -37,8 +37,10 @@ class Ladder:
             while len(self._runs) <= rung < self.height:
                 try:
                     self._runs.append(self.problem.run(len(self._runs), self._runs[0]))
-                except SolveError:  # the value of the rung below then comes with its warning
-                    self.height = len(self._runs)
+                except SolveError as error:
+                    if error.history is not None:  # the coarser mesh overrated the limit load
+                        raise
+                    self.height = len(self._runs)  # the value from below then comes with a warning
         return rung < len(self._runs)
 
     def __getitem__(self, rung: int) -> Run:

@@ -54,8 +54,12 @@ def table(result: "Result") -> str:
         names = ["sed", "energy", "volume"]
         names += ["elastic_sed", "plastic_sed"] * result._state.problem.is_plastic
         rows += [(f"{name} (R_c = {radius:g})", getattr(volume, name)) for name in names]
+    return aligned(repr(result)[1:-1], rows)
+
+
+def aligned(title: str, rows: list[tuple[str, Estimate]]) -> str:
     width = max(len(name) for name, _ in rows)
-    lines = [repr(result)[1:-1], f"{'':{width}}  {'value':>12}  rel. error"]
+    lines = [title, f"{'':{width}}  {'value':>12}  rel. error"]
     for name, value in rows:
         error = f"{value.error:.0e}" if value.error > 1e-12 else "-"
         lines.append(f"{name:{width}}  {value:12.6g}  {error:>10}")

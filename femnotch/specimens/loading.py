@@ -1,8 +1,8 @@
 """What a specimen tells the solver about a load."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from femnotch._arrays import Array
@@ -75,6 +75,36 @@ class Loading:
     net_stress: float | None = None
     displacement: float | None = None
     sense: int = 0
+
+
+def merged_case(loadings: Sequence[Loading], only_first: bool = False) -> LoadCase:
+    """All loads as one case, since a nonlinear model cannot add its solutions.
+
+    With ``only_first`` the other loads keep their grips, and lose their forces.
+    """
+    cases = [case for loading in loadings for case in loading.cases]
+    tractions: list[EdgeTraction] = []
+    held: dict[str | Point, dict[int, float]] = {}
+    drives: dict[tuple[str, tuple[int, int]], Drive] = {}
+    for index, loading in enumerate(loadings):
+        case, acts = loading.cases[0], not (only_first and index)  # its cases share all of these
+        tractions += case.tractions * acts
+        for part in case.held:
+            values = held.setdefault(part.on, {})
+            values.update({i: values.get(i, 0.0) + value for i, value in part.values.items()})
+        for drive in case.drives:
+            earlier = drives.get((drive.on, drive.parity), replace(drive, force=0))
+            drives[drive.on, drive.parity] = replace(
+                drive, force=earlier.force + drive.force * acts
+            )
+    return LoadCase(
+        cases[0].parity,
+        cases[0].action if len({case.action for case in cases}) == 1 else "both",
+        tuple(tractions),
+        held=tuple(Held(*item) for item in held.items()),
+        drives=tuple(drives.values()),
+        balanced=all(case.balanced for case in cases),
+    )
 
 
 class Specimen(ABC):

@@ -1,0 +1,134 @@
+"""Linear buckling of a notched strip as a thin plate."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from femnotch._arrays import Array
+from femnotch._checks import instance
+from femnotch.analysis.resolution import PLATE
+from femnotch.analysis.solve import checked_problem
+from femnotch.errors import InputError, NotDefinedError
+from femnotch.fem.linear import solve_linear
+from femnotch.fem.plate import PENALTY_ERROR, PlateMode, first_mode
+from femnotch.loads import Bending, Tension
+from femnotch.materials.hardening import ElastoPlastic, Material
+from femnotch.meshing.mesh import Mesh
+from femnotch.meshing.reference import lattice, monomials, shape_coefficients
+from femnotch.post.display import BucklingDisplay
+from femnotch.post.estimate import Estimate, from_orders, warn_user
+from femnotch.post.probes import as_points
+from femnotch.post.summary import aligned
+from femnotch.specimens.loading import Specimen
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Buckling(BucklingDisplay):
+    """The first critical load, signed like the load that was given, and its mode."""
+
+    specimen: Specimen
+    material: Material
+    load: Tension | Bending
+    tol: float
+    _factor: Estimate = field(repr=False)
+    _mode: PlateMode = field(repr=False)
+
+    @property
+    def gross_stress(self) -> Estimate:
+        """The critical nominal stress on the gross section."""
+        return self._critical("gross_stress")
+
+    @property
+    def net_stress(self) -> Estimate:
+        """The critical nominal stress on the net section."""
+        return self._critical("net_stress")
+
+    @property
+    def force(self) -> Estimate:
+        """The critical force, negative in compression."""
+        if not isinstance(self.load, Tension):
+            raise NotDefinedError("a Bending load has no force; use moment")
+        return self._critical("resultant")
+
+    @property
+    def moment(self) -> Estimate:
+        """The critical moment of lateral buckling."""
+        if not isinstance(self.load, Bending):
+            raise NotDefinedError("a Tension load has no moment; use force")
+        return self._critical("resultant")
+
+    def mode(self, points: Any) -> Array:
+        """The mode's u_z at points (..., 2), scaled to a largest value of 1; NaN outside."""
+        plane = as_points("points", points)[..., :2]
+        elements, xi = self._mesh.locate(plane.reshape(-1, 2))
+        values = (monomials(self._mode.space.order, xi) * self._deflection[elements]).sum(axis=1)
+        return np.where(elements < 0, np.nan, values).reshape(plane.shape[:-1])
+
+    def summary(self) -> dict[str, Estimate]:
+        """Every scalar, by name."""
+        size = "force" if isinstance(self.load, Tension) else "moment"
+        return {name: getattr(self, name) for name in (size, "gross_stress", "net_stress")}
+
+    def __repr__(self) -> str:
+        kinds = type(self.specimen).__name__, type(self.load).__name__
+        return "<{} under {}, first linear buckling load>".format(*kinds)
+
+    def __str__(self) -> str:
+        return aligned(repr(self)[1:-1], list(self.summary().items()))
+
+    @property
+    def _mesh(self) -> Mesh:
+        return self._mode.space.mesh
+
+    @cached_property
+    def _deflection(self) -> Array:
+        """The monomial coefficients of the scaled mode in each element."""
+        space = self._mode.space
+        local = self._mode.deflection.reshape(-1, 3)[space.functions, 2]
+        coefficients = local @ shape_coefficients(space.order).T
+        values = (coefficients @ monomials(space.order, lattice(24)).T).ravel()
+        return coefficients / values[abs(values).argmax()]
+
+    def _critical(self, name: str) -> Estimate:
+        size = getattr(self.specimen._loading(self.load), name)
+        return Estimate(size * self._factor, self._factor.error)
+
+
+def buckle(
+    specimen: Specimen, material: Material, load: Tension | Bending, tol: float | None = None
+) -> Buckling:
+    """The first linear buckling load of a strip, as a thin (Kirchhoff) plate clamped by its jaws.
+
+    ``load`` is a negative Tension, or a Bending, with ``jaws``; its size does not matter. Of an
+    ElastoPlastic material only the elastic law counts. ``tol`` is 1e-3 by default.
+    """
+    instance("load", load, Tension, Bending)
+    elastic = material.elastic if isinstance(material, ElastoPlastic) else material
+    if not hasattr(specimen, "width") or not hasattr(specimen, "length"):
+        raise InputError(f"buckle takes a flat strip of finite length, not {specimen!r}")
+    problem = checked_problem(specimen, elastic, load, "plane_stress", tol)
+    if load.jaws is None:
+        raise InputError("buckle needs a load with jaws, which clamp the plate: give jaws=Jaws()")
+    if isinstance(load, Tension) and load._size[1] > 0:
+        raise InputError(
+            f"Tension.{load._size[0]} = {load._size[1]:g}: buckling needs compression; "
+            "make it negative"
+        )
+    (loading,) = problem.loadings
+    clamped = loading.cases[0].held[0].on
+    assert isinstance(clamped, str)
+    for resolution in PLATE:
+        model = problem.model_at(resolution)
+        for axis in np.flatnonzero(model.mesh.folded):  # the mode may have any symmetry
+            model = replace(model, mesh=model.mesh.unfolded(axis))
+        prestress = solve_linear(model, [loading])
+        mode = first_mode(model, prestress, clamped)
+        factor = from_orders(mode.factors * prestress.scales[0])
+        factor.error += PENALTY_ERROR
+        if factor.error <= problem.tol:
+            break
+    else:
+        warn_user(f"the buckling load may be off by {100 * factor.error:.2g} %, more than tol")
+    return Buckling(specimen, material, load, problem.tol, factor, mode)

@@ -1,0 +1,110 @@
+"""Equilibrium at one load, by Newton's method with the consistent tangent.
+
+A residual costs far less than a factorisation, so BFGS updates carry each tangent for as long as
+the residual keeps falling fast.
+"""
+
+import numpy as np
+
+from femnotch._arrays import Array
+from femnotch.fem.body import Body, Trial
+from femnotch.fem.constraints import Constraints
+from femnotch.fem.system import System
+
+_MOST_TANGENTS, _MOST_UPDATES = 12, 12
+_SLOW = 0.35  # the tangent is renewed when an update leaves more than this share of the energy
+
+
+class NotConverged(Exception):
+    """``unstable`` says that the tangent lost its definiteness."""
+
+    def __init__(self, unstable: bool = False) -> None:
+        self.unstable = unstable
+
+
+class Newton:
+    """With ``by_displacement`` the work of the load pattern is held, and its size is found."""
+
+    def __init__(
+        self, body: Body, constraints: Constraints, by_displacement: bool, tolerance: float
+    ) -> None:
+        self.body, self.constraints = body, constraints
+        self._by_displacement, self._tolerance = by_displacement, tolerance
+        self._system = System(body.integrator.space, constraints)
+        self.tangents = 0
+
+    def elastic(self) -> Array:
+        """The linear displacement under the load pattern."""
+        given = self.constraints.prescribed
+        self._factor(self.body.at(0 * given))
+        return given + self._system.solve(self.constraints.force - self._system.product(given))
+
+    def _factor(self, trial: Trial) -> None:
+        try:
+            self._system.factor(self.body.matrices(trial))
+        except np.linalg.LinAlgError as error:
+            raise NotConverged(unstable=True) from error
+        if self._by_displacement:
+            self._unit = self._system.solve(self.constraints.force)
+
+    def _load(self, trial: Trial, given: float) -> float:
+        if not self._by_displacement:
+            return given
+        return float(self._unit @ trial.forces / (self._unit @ self.constraints.force))
+
+    def _direction(self, residual: Array, updates: list[tuple[Array, Array]]) -> Array:
+        shares = []
+        for step, change in reversed(updates):
+            shares.append(step @ residual / (step @ change))
+            residual = residual - shares[-1] * change
+        direction = self._system.solve(residual)
+        if self._by_displacement:
+            pattern = self.constraints.force
+            direction -= self._unit * (pattern @ direction / (pattern @ self._unit))
+        for (step, change), share in zip(updates, reversed(shares), strict=True):
+            direction += step * (share - change @ direction / (step @ change))
+        return direction
+
+    def solve(self, guess: Array, load: float) -> tuple[Trial, float]:
+        """Equilibrium and its load factor, from a guess that meets the constraints."""
+        trial, pattern = self.body.at(guess), self.constraints.force
+        work = abs(trial.u @ trial.forces)
+        for self.tangents in range(1, _MOST_TANGENTS + 1):
+            self._factor(trial)
+            updates: list[tuple[Array, Array]] = []
+            last = np.inf
+            for _ in range(_MOST_UPDATES):
+                load = self._load(trial, load)
+                residual = load * pattern - trial.forces
+                direction = self._direction(residual, updates)
+                energy = float(direction @ residual)
+                if abs(energy) <= self._tolerance * work:
+                    return trial, load
+                if not 0 < energy < 1e4 * work:
+                    if not updates:
+                        raise NotConverged(unstable=energy < 0)
+                    break
+                if energy > _SLOW * last:
+                    break
+                following = self._searched(trial, direction, load * pattern, energy)
+                step, change = following.u - trial.u, following.forces - trial.forces
+                trial, last = following, energy
+                if step @ change <= 0:
+                    break
+                updates.append((step, change))
+        raise NotConverged
+
+    def _searched(self, trial: Trial, direction: Array, load: Array, slope: float) -> Trial:
+        """The step along a direction, shortened if it overshoots the least energy by much."""
+        low, high, length = (0.0, slope), None, 1.0
+        for _ in range(8):
+            found = self.body.at(trial.u + length * direction)
+            here = float(direction @ (load - found.forces))
+            if not np.isfinite(here):
+                raise NotConverged
+            if abs(here) <= 0.6 * slope or (here > 0 and high is None):
+                break
+            low, high = ((length, here), high) if here > 0 else (low, (length, here))
+            assert high is not None
+            length = low[0] + (high[0] - low[0]) * np.clip(low[1] / (low[1] - high[1]), 0.1, 0.7)
+        return found
