@@ -96,6 +96,8 @@ def _keys_meant(name: str, keys: Keys, given: set[Key | None]) -> list[str]:
         )
     spelled = [*map(dotted, deep), *(f"reference.{quantity}" for quantity in NAMES)]
     by_letters = {_letters(key): key for key in spelled if "." in plain or key[-5:] != ".type"}
+    if "." in plain:
+        by_letters |= {_letters(str(key[1:])): dotted(key) for key in deep if len(key) > 2}
     head = plain.split(".")[0]
     near_section = "." in plain and difflib.get_close_matches(head, _SECTIONS, 1, 0.7)
     cutoff = 0.6 if near_section or plain.startswith("ref.") else 0.8 if "." in plain else 0.93

@@ -8,9 +8,10 @@ from itertools import islice
 
 from femnotch.errors import InputError
 from femnotch.study import grid
+from femnotch.study.cells import readings
 from femnotch.study.grid import NameTest, Row
 
-# Commas come last, since they also stand inside the numbers of the other kinds.
+# In a tie commas come last, since they also stand inside the numbers of the other kinds.
 _DELIMITERS = "\t;|,"
 _DECLARED = re.compile(r'"?sep=(.)"?.*\n', re.IGNORECASE)
 _SAMPLE_ROWS = 200
@@ -36,7 +37,8 @@ def read_delimited(text: str, is_name: NameTest | None) -> tuple[list[Row], str 
     if declared := _DECLARED.match(text):
         text, delimiter = text[declared.end() - 1 :], declared[1]
     else:
-        delimiter = next((d for d in _DELIMITERS if _splits(text, d, is_name)), None)
+        merits = {d: merit for d in _DELIMITERS if (merit := _merit(text, d, is_name))}
+        delimiter = max(merits, key=merits.__getitem__, default=None)
     if delimiter and text.count(delimiter) > grid.MOST_CELLS:
         raise grid.too_large(grid.MOST_CELLS, "cells")
     return grid.filled_rows(_records(text, delimiter or "\t")), delimiter
@@ -58,8 +60,8 @@ def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
         raise InputError(f"row {number + 1}: {error}. Is a quote left open?") from error
 
 
-def _splits(text: str, delimiter: str, is_name: NameTest | None) -> bool:
-    """Whether a delimiter divides the header, and most of the rows below it."""
+def _merit(text: str, delimiter: str, is_name: NameTest | None) -> tuple[int, ...]:
+    """The names and numbers that a delimiter finds, if it divides the header and most rows."""
     start = text[: 10**6]
     try:
         sample = list(islice(_records(start, delimiter), _SAMPLE_ROWS))
@@ -70,4 +72,7 @@ def _splits(text: str, delimiter: str, is_name: NameTest | None) -> bool:
     rows = grid.filled_rows(sample)
     index = grid.header_index(rows, is_name) or 0
     divided = [widths[number] > 1 for number, _ in rows[index:]]
-    return bool(divided) and divided[0] and 2 * sum(divided) > len(divided)
+    if not divided or not divided[0] or 2 * sum(divided) <= len(divided):
+        return ()
+    numbers = sum(bool(cell and readings(cell)) for _, cells in rows[index:] for cell in cells)
+    return grid.known_names(rows[index], is_name), numbers, 0 if numbers else sum(divided)

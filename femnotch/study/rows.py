@@ -40,13 +40,15 @@ def gather_rows(
     if not len(source):
         raise InputError(f"{source.source} has no rows")
     axes = _axes({} if grid is None else grid)
-    if twice := set(map(normal, axes)) & set(map(normal, source.columns)):
-        raise InputError(f"{twice.pop()} is in both the table and the grid")
     names = [*source.columns, *axes]
     keys = template.keys(names)
     for name in axes:
         keys.find(name)
     columns = sort_columns(names, keys)
+    for name in axes:
+        # An earlier output gives analysis.radii through its radius column.
+        if name not in columns.keys or normal(name) in map(normal, source.columns):
+            raise InputError(f"{name} is in both the table and the grid")
     if not columns.keys and len(source) > 1:
         raise InputError(
             f"{source.source} has no column that is a key, such as specimen.width, so that every "

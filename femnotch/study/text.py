@@ -14,8 +14,9 @@ _MARKS = {
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
 }
+# What the bytes that are not UTF-8 stand for.
+_WINDOWS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(0x80, 0x100)}
 
 
 def read_bytes(path: PathLike, megabytes: int) -> bytes:
@@ -34,22 +35,22 @@ def read_bytes(path: PathLike, megabytes: int) -> bytes:
 
 def decode(contents: bytes) -> str:
     """The text, with plain line ends and without a byte-order mark."""
-    for encoding in _likely_encodings(contents):
-        try:
-            text = contents.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            lines = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-            return lines.replace("\ufeff", "").removesuffix("\x1a")
-    raise InputError("it is not text in UTF-8, UTF-16 or Windows-1252")
+    try:
+        text = contents.decode(_encoding(contents), "surrogateescape")
+    except UnicodeDecodeError:
+        text = "\0"
+    if "\0" in text:
+        raise InputError("it is not text in UTF-8, UTF-16 or Windows-1252, or it holds a NUL byte")
+    # Byte by byte, since a file that was edited in two programs can hold both encodings.
+    text = text.translate(_WINDOWS_1252).replace("\ufeff", "").removesuffix("\x1a")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _likely_encodings(contents: bytes) -> tuple[str, ...]:
+def _encoding(contents: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if contents.startswith(mark):
-            return (encoding,)
+            return encoding
     start = contents[:1000]
     if start.count(0) > len(start) / 4:
-        return ("utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be",)
-    return "utf-8", "cp1252"
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    return "utf-8"

@@ -1,0 +1,44 @@
+import json
+import os
+from pathlib import Path
+
+import pytest
+
+# Loaded by every new interpreter, to log each solve and to fail on the widths that a test names.
+_HOOK = """
+import json, os, sys, time
+if "femnotch.study.worker" in " ".join(sys.orig_argv):
+    from femnotch.study import case
+
+    def solve(specimen, *arguments, real=case.solve, **options):
+        from threadpoolctl import threadpool_info
+        width = getattr(specimen, "width", None)
+        threads = max(pool["num_threads"] for pool in threadpool_info())
+        with open(os.environ["SOLVE_LOG"], "a") as log:
+            print(json.dumps({"width": width, "pid": os.getpid(), "threads": threads}), file=log)
+        print("noise on standard output", flush=True)
+        if width == float(os.environ.get("HANG_AT", 0)):
+            time.sleep(600)
+        if width == float(os.environ.get("DIE_AT", 0)):
+            os._exit(9)
+        return real(specimen, *arguments, **options)
+
+    case.solve = solve
+"""
+
+
+@pytest.fixture
+def solves(tmp_path_factory, monkeypatch):
+    """A function that lists the solves which workers have begun."""
+    folder = tmp_path_factory.mktemp("hook")
+    (folder / "sitecustomize.py").write_text(_HOOK)
+    log = folder / "log"
+    log.touch()
+    monkeypatch.setenv("PYTHONPATH", os.pathsep.join([str(folder), str(Path(__file__).parents[2])]))
+    monkeypatch.setenv("SOLVE_LOG", str(log))
+    return lambda: [json.loads(line) for line in log.read_text().split("\n")[:-1]]
+
+
+@pytest.fixture
+def strip_file():
+    return Path(__file__).parents[2] / "geometries" / "pps_gf40_strip.toml"

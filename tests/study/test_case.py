@@ -1,0 +1,139 @@
+import dataclasses
+import inspect
+import json
+import math
+import random
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+
+import femnotch as fn
+from femnotch.study.case import case_data, case_from
+from femnotch.study.record import record
+
+GEOMETRIES = Path(__file__).parents[2] / "geometries"
+SLOW = {"post_buckling"}
+STRIP = fn.Case(
+    specimen=fn.NotchedStrip(
+        width=25, length=120, thickness=1.8, notch=fn.VNotch(depth=2, angle=90, radius=0.25)
+    ),
+    material=fn.Orthotropic(E1=15550, E2=7490, G12=3230, nu12=0.4),
+    load=fn.Tension(gross_stress=67),
+    model="plane_stress",
+    radii=0.39,
+)
+
+
+def edited(source, folder, old, new):
+    text = source.read_text()
+    assert old in text
+    (folder / "case.toml").write_text(text.replace(old, new), encoding="utf-8")
+    return folder / "case.toml"
+
+
+@pytest.mark.parametrize("path", sorted(GEOMETRIES.glob("*.toml")), ids=lambda path: path.stem)
+def test_ready_cases_run_and_survive_json(path):
+    case = fn.load_case(path)
+    assert case_from(json.loads(json.dumps(case_data(case)))) == case
+    if path.stem not in SLOW:
+        found = record(case, case.solve())
+        assert found["results"] and not found["warnings"]
+        assert all(math.isfinite(entry["value"]) for entry in found["results"].values())
+        assert [volume["sed"]["value"] > 0 for volume in found["control_volumes"]] == [
+            True for _ in case.radii
+        ]
+        assert (found["history"] is not None) == isinstance(case.material, fn.ElastoPlastic)
+        json.dumps(found, allow_nan=False)
+
+
+def test_a_case_takes_every_argument_of_solve():
+    fields = {field.name for field in dataclasses.fields(fn.Case)}
+    assert set(inspect.signature(fn.solve).parameters) - fields == {"progress"}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+def test_notepad_files_open(strip_file, tmp_path, encoding):
+    text = "# 90°, più Größe – µm\n" + strip_file.read_text()
+    (tmp_path / "a.toml").write_bytes(text.replace("\n", "\r\n").encode(encoding))
+    assert fn.load_case(tmp_path / "a.toml") == STRIP
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("width", "widht", "specimen.widht is not a key. Did you mean 'width'?"),
+        ("depth =", "dept =", "specimen.notch.dept is not a key. Did you mean 'depth'?"),
+        ("[analysis]", "[analisys]", "Did you mean 'analysis'?"),
+        ("radii =", "radius =", "Did you mean 'radii'?"),
+        ('"VNotch"', '"Vnotch"', "Did you mean 'VNotch'?"),
+        ('"NotchedStrip"', '"Tension"', "specimen.type = 'Tension'"),
+        ('type = "Tension"', "", "load.type is missing"),
+        ("length = 120", "", "specimen.length is missing"),
+        ("E2 =", "EY =", "material.E1 is not a key"),
+        ("depth = 2,", "depth = -2,", "specimen.notch: VNotch.depth = -2"),
+        ("width = 25", "width = nan", "width = nan"),
+        ("width = 25", "width = " + "9" * 400, "specimen: "),
+        ("width = 25", "width = 2,5", "width = 2,5. Write numbers with a decimal point"),
+        ('"plane_stress"', "plane_stress", 'Put text in "quotes"'),
+        ("width = 25", "width = " + "[" * 5000, "nested too deeply"),
+        ("[specimen]", "format_version = 2\n[specimen]", "needs a newer femnotch"),
+        ("[analysis]", "[analysis]\nlayer = [0, 0.5]", "a layer needs"),
+        ("[analysis]", "[analysis]\nstep = 1", "a linear case has no steps"),
+        ("[analysis]", "[analysis]\nbuckle = true", "linear buckling takes only tol"),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_mistakes_are_named(strip_file, tmp_path, old, new, message):
+    with pytest.raises(fn.InputError, match=re.escape(message)):
+        fn.load_case(edited(strip_file, tmp_path, old, new))
+
+
+def test_any_wrong_value_is_an_input_error():
+    """Wherever a value of the wrong kind lands, the case loads or is refused cleanly."""
+    from femnotch.study.case import Template
+
+    junk = ["x", -1, 0, True, [], [[1]], ["a", {}], {}, {"a": 1}, {"type": []}, math.inf, None]
+    generator, refused = random.Random(1), 0
+    for name in ("post_buckling", "round_bar", "cruciform_joint", "linear_buckling"):
+        template = Template(GEOMETRIES / f"{name}.toml")
+        keys = list(template.keys([]))
+        for _ in range(200):
+            try:
+                case_from(template.filled({generator.choice(keys): generator.choice(junk)}))
+            except fn.InputError:
+                refused += 1
+    assert refused > 400
+
+
+def test_minor_ansys_ratio(strip_file, tmp_path):
+    old = "E1 = 15550\nE2 = 7490\nG12 = 3230\nnu12 = 0.4"
+    case = fn.load_case(edited(strip_file, tmp_path, old, "EX=200\nEY=100\nGXY=30\nNUXY=0.2"))
+    assert case.material == fn.Orthotropic(E1=200, E2=100, G12=30, nu12=0.4)
+
+
+def test_changes_drop_what_they_replace(strip_file):
+    changes = {"Specimen.Notch.Type": "Crack", "load.force": 5, "load.jaws.width": 20}
+    case = fn.load_case(strip_file, changes | {"material": fn.Isotropic(E=1, nu=0.3)})
+    assert case.specimen.notch == fn.Crack(depth=2)
+    assert case.load == fn.Tension(force=5, jaws=fn.Jaws(width=20))
+    assert case.material == fn.Isotropic(E=1, nu=0.3)
+    with pytest.raises(fn.InputError, match="exactly one"):
+        fn.load_case(strip_file, {"load.force": 5, "load.net_stress": 5})
+    with pytest.raises(fn.InputError, match=r"Did you mean 'specimen\.notch\.depth'"):
+        fn.load_case(strip_file, {"depth": 1})
+
+
+def test_changes_reach_into_combined_loads():
+    case = fn.load_case(GEOMETRIES / "round_bar.toml", {"load[1].torque": 7})
+    assert case.load == (fn.Tension(net_stress=200), fn.Torsion(torque=7))
+
+
+def test_geo_path_is_relative_to_the_case_file(tmp_path, monkeypatch):
+    (tmp_path / "cases").mkdir()
+    for suffix in ("toml", "geo"):
+        shutil.copy(GEOMETRIES / f"nafems_le1.{suffix}", tmp_path / "cases")
+    monkeypatch.chdir(tmp_path)
+    geo = fn.load_case("cases/nafems_le1.toml").specimen.geo
+    assert Path(geo) == tmp_path / "cases" / "nafems_le1.geo"
