@@ -9,6 +9,7 @@ import argparse
 from femnotch.cli import console
 from femnotch.cli.options import add_case, changes, check_target
 from femnotch.cli.run_table import run_table
+from femnotch.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,6 +33,13 @@ def execute(options: argparse.Namespace) -> int:
     for path in options.export:
         check_target("--export", path, (".vtu", ".inp"))
     case = load_case(options.case, changes(options))
+    if case.buckle and options.export:
+        raise InputError("--export is not available for linear buckling; --report shows the mode")
+    if (options.report or options.export) and (case.at != "peak" or case.layer):
+        console.note(
+            "warning: --report and --export ignore analysis.at and analysis.layer: their control "
+            "volume lies at the stress peak, through the whole thickness"
+        )
     result = case.solve()
     found = record(case, result, each_notch=options.json)
     try:

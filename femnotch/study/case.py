@@ -84,10 +84,10 @@ class Case(_Analysis, _Model):
 
     def solve(self, *, progress: bool | None = None) -> Any:
         """The Result at ``step``, or the Buckling."""
-        model: Any = self.specimen, self.material, self.load
         if self.buckle:
-            return femnotch.buckle(*model, tol=self.tol)
-        return self._at_step(solve(*model, **_values(self, _SolveOptions), progress=progress))
+            return femnotch.buckle(**_values(self, _Model), tol=self.tol)
+        arguments = _values(self, _Model) | _values(self, _SolveOptions)
+        return self._at_step(solve(**arguments, progress=progress))
 
     def _at_step(self, result: Any) -> Any:
         if self.step is None:

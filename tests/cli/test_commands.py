@@ -87,6 +87,7 @@ def test_report_and_exports(run, tmp_path):
         (["run", STRIP, "--json", "--set", "specimen.width=3"], "no ligament"),
         (["run", STRIP, "--report", "a.toml"], "must end in .html"),
         (["run", STRIP, "--export", "no/a.vtu"], "does not exist"),
+        (["run", GEOMETRIES / "linear_buckling.toml", "--export", "a.vtu"], "linear buckling"),
         (["sweep", STRIP], "--table, --grid"),
         (["sweep", STRIP, "--grid", "load.force=1:2:0.5"], "FIRST:LAST:COUNT"),
         (["sweep", STRIP, "--grid", "load.force=1", "--parity", "a.png"], "reference.sed"),

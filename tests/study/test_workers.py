@@ -13,6 +13,7 @@ import psutil
 import pytest
 
 import femnotch as fn
+from femnotch.cli import main
 
 
 def wait_until(condition):
@@ -32,8 +33,7 @@ def all_gone(solves):
     return True
 
 
-def assert_costs_one_row(strip_file, **options):
-    found = fn.sweep(strip_file, grid={"specimen.width": [25, 31, 26]}, **options)
+def assert_lost_one_row(found):
     assert list(found["status"]) == ["ok", "failed: the worker died (exit code 9)", "ok"]
     assert found["kt_gross"][0] == pytest.approx(8.93, rel=1e-3)
 
@@ -114,7 +114,8 @@ def spawning_pool():
 def test_any_executor(strip_file, solves, monkeypatch, pool):
     monkeypatch.setenv("DIE_AT", "31")
     with pool() as executor:
-        assert_costs_one_row(strip_file, executor=executor)
+        grid = {"specimen.width": [25, 31, 26]}
+        assert_lost_one_row(fn.sweep(strip_file, grid=grid, executor=executor))
         assert executor.submit(abs, -1).result() == 1
     wait_until(lambda: all_gone(solves))
 
@@ -136,7 +137,9 @@ def test_a_dask_cluster(strip_file, solves, monkeypatch, tmp_path):
         dashboard_address="127.0.0.1:0",
         local_directory=str(tmp_path),
     ) as cluster:
-        assert_costs_one_row(strip_file, scheduler=cluster.scheduler_address)
+        command = ["sweep", strip_file, "--grid=specimen.width=25,31,26", "-o", tmp_path / "a.csv"]
+        assert main([*map(str, command), "--scheduler", cluster.scheduler_address]) == 1
+        assert_lost_one_row(pd.read_csv(tmp_path / "a.csv"))
         tasks = cluster.scheduler.task_prefixes
         assert sum(prefix.state_counts["memory"] for prefix in tasks.values()) == 3
     wait_until(lambda: all_gone(solves))
