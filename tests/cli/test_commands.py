@@ -115,7 +115,8 @@ def test_sweep_prints_data_alone_and_draws(run, tmp_path):
     figures = "--parity", "a.png", "--plot", "b.pdf", "--y", "energy"
     status, out, err = run("sweep", STRIP, "--table=in.csv", "--grid=load.force=1:2:3", *figures)
     found = pd.read_csv(io.StringIO(out))
-    assert status == 1 and "6 rows: 3 ok, 3 failed" in err and "-0.78" in err
+    assert status == 1 and "6 rows: 3 ok, 3 failed" in err
+    assert f"{100 * (found['kt_gross'][0] / 9 - 1):+.3f} %" in err
     assert list(found["load.force"]) == [1, 1.5, 2] * 2
     assert (tmp_path / "a.png").read_bytes()[1:4] == b"PNG"
     assert (tmp_path / "b.pdf").read_bytes()[1:4] == b"PDF"
