@@ -72,6 +72,12 @@ class _Sizes(SizeField):
                 room, share = min(room, circle.radius), 0.002
             if site.is_sharp:
                 extra.append((*site.tip, min(share * size**2, 0.1) * room))
+            elif (wall := self.clearance[site.tip]) < site.radius / 4:
+                # A thin ligament behind a large root stays thin, and bends, over a long stretch.
+                along = math.sqrt(wall * site.radius) * np.linspace(-4, 4, 41)
+                along = np.clip(along, site.joints[0], site.joints[-1])
+                sizes = 0.3 * size * (wall + along**2 / (2 * site.radius))
+                extra += np.column_stack([site.along_edge(along)[0], sizes]).tolist()
         reach = sum(arc.length for arc in arcs) / 2
         for arc in arcs:
             points = arc.at(np.linspace(0, 1, 17)).tolist()

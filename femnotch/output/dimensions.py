@@ -22,7 +22,7 @@ def arrow(axes: Axes, tail: Any, head: Any, style: str = "-|>", **look: Any) -> 
 def label(axes: Axes, place: Any, text: str, towards: Any, **look: Any) -> None:
     """Text that sits just beside ``place``, on the side ``towards``."""
     x, y = np.asarray(towards) / norm(np.asarray(towards))
-    look = {"fontsize": 9, "color": INK} | look
+    look = {"fontsize": 9, "color": INK, **look}
     axes.annotate(
         text,
         as_point(place),

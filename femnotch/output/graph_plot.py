@@ -60,7 +60,7 @@ def plot_bisector(
 
 def _asymptote(axes: Axes, result: Result, focus: Focus, mode: int, r: Array, shown: Array) -> None:
     """The leading term of a sharp notch or, beyond a rounded root, a line of its slope."""
-    style = _THIN | {"color": "black", "linestyle": ("--", ":", "-.")[mode - 1]}
+    style: dict[str, Any] = _THIN | {"color": "black", "linestyle": ("--", ":", "-.")[mode - 1]}
     if focus.site.is_sharp:
         with suppress(NotDefinedError):
             nsif = focus.notch.nsif

@@ -120,14 +120,14 @@ def plotter_for(result: Result, field: str, radius: float | None) -> Any:
     values = grid[field] if grid[field].ndim == 1 else np.linalg.norm(grid[field], axis=1)
     shape = result._state.problem.shape
     singular = shape.load_points or shape.singular_points or any(s.is_sharp for s in shape.sites)
-    limits = values.min(), values.max()
+    limits = np.array([values.min(), values.max()])
     if singular:  # leave out the most stressed thousandth of the material
         sizes = grid.compute_cell_sizes(length=False)
         (cells,) = grid.cells_dict.values()
         weights, means = sizes["Area"] + sizes["Volume"], values[cells].mean(axis=1)
         limits = np.percentile(means, (0.1, 99.9), weights=weights, method="inverted_cdf")
     plotter = pyvista.Plotter()
-    bar = {"title": field.replace("_", " "), "fmt": "%.3g", "vertical": True}
+    bar = {"title": field.replace("_", " "), "fmt": "%.3g", "vertical": True, "position_x": 0.8}
     plotter.add_mesh(grid, scalars=field, clim=limits, cmap="viridis", scalar_bar_args=bar)
     lines = [(grid.extract_feature_edges(40, non_manifold_edges=False), "black")]
     if _DISTANCE in grid.point_data:

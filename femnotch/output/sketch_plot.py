@@ -148,6 +148,7 @@ def _detail(axes: Axes, section: Section, specimen: Any, site: Site, circle: Cir
         mouth, land = half_mouth(notch), getattr(specimen, "land", 0) * bool(site.pitch)
         beside = mouth + 0.5 * notch.depth
         corners = tip + np.array([(-beside, 0), (max(beside, mouth + 1.2 * land), 0)])
+        corners[:, 0] = tip[0] + (corners[:, 0] - tip[0]) * _land_side(section, site)
         box = np.vstack(
             [box, corners + 0.2 * notch.depth * ahead, tip - 1.45 * notch.depth * ahead]
         )
@@ -185,12 +186,17 @@ def _detail(axes: Axes, section: Section, specimen: Any, site: Site, circle: Cir
     return box
 
 
+def _land_side(section: Section, site: Site) -> int:
+    """Towards +x, unless the row ends there."""
+    last = max(other.tip[0] for other in section.drawn.sites)
+    return -1 if not section.drawn.pitch and site.tip[0] >= last else 1
+
+
 def _land(
     axes: Axes, section: Section, site: Site, land: float, mouth: float, depth: float
 ) -> None:
     x, y = np.array(site.tip) - depth * np.array(site.direction)
-    is_last = not section.drawn.pitch and x >= max(s.tip[0] for s in section.drawn.sites)
-    side = -1 if is_last else 1
+    side = _land_side(section, site)
     ends = [(x + side * reach, y) for reach in (mouth, mouth + land)]
     dimension(axes, ends[0], ends[1], 0, y - 0.15 * depth * site.direction[1], f"land {land:g}")
 
