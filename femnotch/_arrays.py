@@ -15,7 +15,7 @@ ENGINEERING = np.array([1.0, 1.0, 1.0, 2.0, 2.0, 2.0])
 
 def tensor(voigt: Array) -> Array:
     """Turn stress-like Voigt vectors (..., 6) into tensors (..., 3, 3)."""
-    return voigt[..., VOIGT_INDEX]
+    return voigt.take(VOIGT_INDEX, -1)
 
 
 def voigt(tensors: Array) -> Array:

@@ -1,6 +1,7 @@
 """One compared value, and the reader of the tables in benchmarks/data."""
 
 import csv
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -29,6 +30,31 @@ class Check:
     @property
     def holds(self) -> bool:
         return abs(self.deviation) <= self.tolerance
+
+
+Tables = dict[str, Callable[..., Iterable[Check]]]
+
+
+def compared(
+    row: dict,
+    case: str,
+    quantity: str,
+    ours: float,
+    column: str,
+    tolerance: float = 0.003,
+    scale: float | None = None,
+) -> Check:
+    """A check against the row's converged or recomputed ``column``, beside the published one."""
+    return Check(
+        case=case,
+        quantity=quantity,
+        ours=ours,
+        independent=row.get(f"converged_{column}", row.get(f"recomputed_{column}")),
+        tolerance=tolerance,
+        published=row.get(column, row.get(f"published_{column}")),
+        reason=row.get("reason") or row.get("note") or "",
+        scale=scale,
+    )
 
 
 def _cell(column: str, text: str) -> Any:

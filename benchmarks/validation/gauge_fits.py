@@ -2,12 +2,12 @@
 
 import math
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 import femnotch as fn
-from benchmarks.validation.check import Check, rows
+from benchmarks.validation.check import Check, Tables, rows
 from femnotch.theory.crack_series import term_stress
 
 SERIES, FITTED_K, DIAGNOSTICS = 1e-6, 0.001, 1e-4  # K is in MPa √m
@@ -112,7 +112,7 @@ def computed_strains() -> Iterator[Check]:
         yield _k_check(case, "K_I", fit, row["fitted_K_MPa_sqrt_m"])
 
 
-TABLES: dict[str, Callable[[], Iterable[Check]]] = {
+TABLES: Tables = {
     "orthotropic-gauges/series_samples.csv": series_samples,
     "orthotropic-gauges/table3.csv": measured_strains,
     "orthotropic-gauges/fits_on_fe_strains.csv": computed_strains,

@@ -1,12 +1,12 @@
 """The field round a spherical inclusion, and the fatigue criterion built on it."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache, partial
 
 import numpy as np
 
 import femnotch as fn
-from benchmarks.validation.check import Check, rows
+from benchmarks.validation.check import Check, Tables, rows
 
 FIELD, KT, FATIGUE = 1e-6, 1e-4, 0.002  # the last is a share of the criterion's limit
 
@@ -171,7 +171,7 @@ def error_summary() -> Iterator[Check]:
             )
 
 
-TABLES: dict[str, Callable[[], Iterable[Check]]] = {
+TABLES: Tables = {
     "nodular-iron/field_samples.csv": field_samples,
     "nodular-iron/notable_points.csv": notable_points,
     "nodular-iron/inclusions.csv": concentration_factors,

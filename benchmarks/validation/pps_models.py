@@ -11,7 +11,9 @@ SOLID_WIDTH, SOLID_THICKNESS = 20, 4
 THIN_THICKNESS = 1.75
 
 
-def material(name: str, angle: float = 0, fibre_axis: str = "x") -> fn.Orthotropic:
+def material(name: str, angle: float = 0, fibre_axis: str = "x") -> fn.Orthotropic | fn.Isotropic:
+    if name == "isotropic":
+        return fn.Isotropic(E=14780, nu=0.3)
     (row,) = (row for row in rows("pps-gf40/elastic_constants.csv") if row["set"] == name)
     c = {k.removesuffix("_MPa"): v for k, v in row.items() if k not in ("table", "set", "note")}
     if fibre_axis != "z":

@@ -1,9 +1,9 @@
 """Eigenvalues, SED coefficients and angular functions of a sharp notch."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 
 import femnotch as fn
-from benchmarks.validation.check import Check, rows
+from benchmarks.validation.check import Check, Tables, rows
 
 TOLERANCE = 1e-8
 
@@ -43,7 +43,7 @@ def angular_functions() -> Iterator[Check]:
             yield _check(case, quantity, ours, row, scale=1)
 
 
-TABLES: dict[str, Callable[[], Iterable[Check]]] = {
+TABLES: Tables = {
     "williams/eigenvalues.csv": eigenvalues,
     "williams/sed_coefficients.csv": sed_coefficients,
     "williams/angular_functions.csv": angular_functions,

@@ -61,7 +61,14 @@ class Problem:
 
     @cached_property
     def resolutions(self) -> list[Resolution]:
-        return ladder_for(self.shape, self.model == "solid", self.is_linear, self.tol, self.radii)
+        return ladder_for(
+            self.shape,
+            self.model == "solid",
+            self.is_linear,
+            self.tol,
+            self.radii,
+            elastic_part(self.material),
+        )
 
     @property
     def rungs(self) -> int:

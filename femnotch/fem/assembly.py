@@ -4,7 +4,7 @@ Each integrand is first taken back to the reference triangle. The products of sh
 then the same for every element, and all element matrices come from one matrix product.
 """
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -12,14 +12,28 @@ from femnotch._arrays import Array
 from femnotch.fem.space import Space
 from femnotch.meshing.reference import differentiation, monomials, shape_coefficients, triangle_rule
 
+_ENTRIES_IN_CACHE = 60_000
+
 
 @cache
 def _tables(order: int, degree: int, slots: int) -> tuple[Array, Array]:
     """∂ξ, ∂η and value (3, points, functions), and the products of the first ``slots`` of them."""
     table = monomials(order, triangle_rule(degree)[0]) @ differentiation(order)
     table = table @ shape_coefficients(order)
-    products = np.einsum("dqi,eqj->qdeij", table[:slots], table[:slots])
-    return table, products.reshape(-1, table.shape[2] ** 2)
+    i, j = np.triu_indices(table.shape[2])
+    products = table[:slots, None, :, i] * table[:slots, :, j]
+    return table, products.reshape(-1, len(i))
+
+
+@lru_cache(maxsize=16)
+def _layout(functions: int, nz: int, nc: int) -> Array:
+    """Where each entry of an element matrix stands among those of the pairs of functions i ≤ j."""
+    i, j = np.triu_indices(functions)
+    half = np.arange(nc * nc * nz * nz * len(i)).reshape(nc, nc, nz, nz, -1)
+    places = np.empty((functions, nz, nc, functions, nz, nc), int)
+    places[j, :, :, i] = half.transpose(4, 3, 1, 2, 0)
+    places[i, :, :, j] = half.transpose(4, 2, 0, 3, 1)
+    return places.ravel()
 
 
 class Integrator:
@@ -91,28 +105,40 @@ class Integrator:
         return self.slot_matrices(self._flat_operator.T @ tangent @ self._flat_operator)
 
     def slot_matrices(self, tangent: Array) -> Array:
-        """As ``matrices``, from a tangent between pairs (slot, component)."""
-        (count, points), slots = self.weights.shape, self.slots
-        _, nz, nc = self.space.shape
-        maps = self.maps.swapaxes(2, 3)
-        scaled = maps * self.weights[..., None, None]
+        """As ``matrices``, from a symmetric tangent between pairs (slot, component)."""
+        count, (_, nz, nc) = len(self.weights), self.space.shape
+        layout = _layout(self.table.shape[2], nz, nc)
+        tangent = tangent.reshape(*(tangent.shape[:3] if tangent.ndim > 2 else (1, 1, 1)), -1)
+        through = None
+        if self.space.plies:
+            through = np.einsum("z,zdk,zel->dezkl", self.z_weights, self.z_table, self.z_table)
+            through = through.reshape(self.slots**2, -1, nz * nz)
+            through = through if tangent.shape[2] > 1 else through.sum(axis=1, keepdims=True)
+        matrices = np.empty((count, layout.size))
+        step = max(_ENTRIES_IN_CACHE // layout.size, 1)
+        for first in range(0, count, step):
+            part = slice(first, first + step)
+            reference = self._on_reference(part, tangent[part] if len(tangent) > 1 else tangent)
+            if through is not None:
+                reference = reference @ through
+            reference = reference.reshape(len(reference), len(self._products), -1)
+            half = reference.swapaxes(1, 2) @ self._products
+            half.reshape(len(half), -1).take(layout, 1, matrices[part], "clip")
+        return matrices.reshape(count, *(self.space.dofs.shape[1],) * 2)
+
+    def _on_reference(self, part: slice, tangent: Array) -> Array:
+        """The weighted tangent (elements, slot pairs, points × component pairs, z points)."""
+        slots, nc = self.slots, self.space.shape[2]
+        maps = self.maps[part].swapaxes(2, 3)
+        scaled = maps * self.weights[part, :, None, None]
         pairs = scaled[:, :, :, None, :, None] * maps[:, :, None, :, None, :]
-        pairs = pairs.reshape(count, points, slots**2, slots**2)
-        nzq = tangent.shape[2] if tangent.ndim > 2 else 1
-        lead = tangent.shape[:2] if tangent.ndim > 2 else (1, 1)
-        by_slots = tangent.reshape(*lead, nzq, slots, nc, slots, nc).transpose(0, 1, 3, 5, 4, 6, 2)
-        by_slots = by_slots.reshape(*lead, slots**2, -1)
-        if lead == (1, 1):
+        pairs = pairs.reshape(*maps.shape[:2], slots**2, slots**2)
+        lead = tangent.shape[:3]
+        by_slots = tangent.reshape(*lead, slots, nc, slots, nc).transpose(0, 1, 3, 5, 4, 6, 2)
+        by_slots = by_slots.reshape(*lead[:2], slots**2, -1)
+        if lead[:2] == (1, 1):
             reference = pairs.reshape(-1, slots**2) @ by_slots[0, 0]
         else:
             reference = pairs @ by_slots
-        reference = reference.reshape(count, points, slots**2, nc * nc, nzq)
-        if self.space.plies:
-            through = np.einsum("z,zdk,zel->dezkl", self.z_weights, self.z_table, self.z_table)
-            through = through.reshape(slots**2, -1, nz * nz)
-            reference = reference @ (through if nzq > 1 else through.sum(axis=1, keepdims=True))
-        reference = reference.reshape(count, points * slots**2, -1).swapaxes(1, 2)
-        n = self.table.shape[2]
-        matrices = reference.reshape(-1, points * slots**2) @ self._products
-        matrices = matrices.reshape(count, nc, nc, nz, nz, n, n).transpose(0, 5, 3, 1, 6, 4, 2)
-        return matrices.reshape(count, n * nz * nc, -1)
+        reference = reference.reshape(*pairs.shape[:3], -1).swapaxes(1, 2)
+        return reference.reshape(len(pairs), slots**2, -1, lead[2])

@@ -10,6 +10,8 @@ from femnotch.fem.finite_strain import GRADIENT, Deformation
 from femnotch.fem.model import Model
 from femnotch.materials.return_mapping import Law, PlasticState, Response
 
+_EXTREME_STRAIN = 0.1
+
 
 @dataclass(frozen=True, eq=False)
 class Trial:
@@ -61,12 +63,16 @@ class Body:
         forces = self.integrator.forces(conjugate.reshape(*self._shape, -1))
         return Trial(u, forces, strain, stress, responses, deformation)
 
-    def matrices(self, trial: Trial) -> Array:
-        """The element matrices of the consistent tangent."""
+    def matrices(self, trial: Trial, cautious: bool = False) -> Array:
+        """The element matrices of the consistent tangent.
+
+        If ``cautious``, points of extreme strain, as at a sharp tip, lose their stress stiffness.
+        """
         pairs = zip(self._laws, trial.responses, strict=True)
         tangent = self._joined([law.tangent(response) for law, response in pairs])
         if trial.deformation:
-            tangent = trial.deformation.tangent(trial.stress, tangent)
+            counts = abs(trial.strain).max(axis=1) < (_EXTREME_STRAIN if cautious else np.inf)
+            tangent = trial.deformation.tangent(trial.stress * counts[:, None], tangent)
             return self.integrator.slot_matrices(tangent.reshape(*self._shape, 9, 9))
         return self.integrator.matrices(tangent.reshape(*self._shape, 6, 6))
 

@@ -12,8 +12,10 @@ from scipy.sparse import csr_matrix, triu
 
 from femnotch._arrays import Array
 
-# Up to this many operations LAPACK's band solver beats PARDISO, and up to the second, SuperLU.
-_BAND_WORK_WITH_PARDISO, _BAND_WORK = 4e9, 3e11
+# Up to so many operations LAPACK's band solver is the faster. PARDISO's analysis costs as much as
+# several of its factorisations, so it pays sooner when it is reused.
+_BAND_BEATS_PARDISO = {False: 1e10, True: 3e8}
+_BAND_BEATS_SUPERLU = 3e11
 _MOST_BAND_ENTRIES = 8e7
 
 
@@ -24,13 +26,13 @@ class Factorisation(Protocol):
     def solve(self, force: Array) -> Array: ...
 
 
-def factorisation_for(equations: Array, count: int) -> Factorisation:
+def factorisation_for(equations: Array, count: int, reused: bool) -> Factorisation:
     highest = np.where(equations < count, equations, 0).max(axis=1)
     width = int(max((highest - equations.min(axis=1)).max(), 0))
     work = float(count) * width**2
-    if work > _BAND_WORK_WITH_PARDISO and importlib.util.find_spec("pymklpardiso"):
+    if work > _BAND_BEATS_PARDISO[reused] and importlib.util.find_spec("pymklpardiso"):
         return Pardiso(equations, count)
-    if work > _BAND_WORK or count * width > _MOST_BAND_ENTRIES:
+    if work > _BAND_BEATS_SUPERLU or count * width > _MOST_BAND_ENTRIES:
         return SuperLU(equations, count)
     return Band(equations, count, width)
 

@@ -1,7 +1,8 @@
 """Large displacements, with the small-strain law applied to a logarithmic strain.
 
-With E the Green strain, I − (I + E)⁻¹ is the Padé form of ½ ln(I + 2E): it differs from it by
-E³/3, and needs no eigenvalues.
+With C the right Cauchy-Green tensor, (C − C⁻¹)/4 stands for ½ ln C. It is 0.7 %
+larger at a strain of 10 %, and needs no eigenvalues. It also stiffens at extreme strains, which
+keeps the smallest elements at a sharp tip from collapsing.
 """
 
 import numpy as np
@@ -18,12 +19,13 @@ class Deformation:
     def __init__(self, gradient: Array) -> None:
         slopes = gradient.reshape(-1, 3, 3)
         self._transposed = slopes + np.eye(3)  # Fᵀ
-        green = (slopes + slopes.swapaxes(1, 2) + slopes @ slopes.swapaxes(1, 2)) / 2
-        self._pull = _inverse(green + np.eye(3))
-        self.strain = voigt(self._pull @ green) * ENGINEERING
+        green = (slopes + slopes.swapaxes(1, 2) + slopes @ slopes.swapaxes(1, 2).copy()) / 2
+        self._pull = _inverse(2 * green + np.eye(3))  # C⁻¹
+        self.strain = voigt(green + self._pull @ green) * (ENGINEERING / 2)
 
     def _second_piola(self, stress: Array) -> Array:
-        return self._pull @ tensor(stress) @ self._pull
+        stress = tensor(stress)
+        return (stress + self._pull @ stress @ self._pull) / 2
 
     def conjugate(self, stress: Array) -> Array:
         """The stress (n, 9) that works on the gradient, from that which works on ``strain``."""
@@ -32,9 +34,9 @@ class Deformation:
     def tangent(self, stress: Array, material: Array) -> Array:
         """The derivative (n, 9, 9) of ``conjugate``, from the material's tangent (n, 6, 6)."""
         second, pull = self._second_piola(stress), self._pull
-        to_green = congruence(pull, pull)
+        to_green = (congruence(pull, pull) + np.eye(6)) / 2
         on_green = to_green @ material @ to_green.swapaxes(1, 2)
-        on_green -= congruence(pull, second) * (2 / ENGINEERING)
+        on_green -= congruence(pull, 2 * second - tensor(stress)) * (2 / ENGINEERING)
         rates = np.zeros((len(stress), 6, 3, 3))
         for i in range(3):
             rates[:, VOIGT_INDEX[i], i] = self._transposed

@@ -30,8 +30,8 @@ class Newton:
     ) -> None:
         self.body, self.constraints = body, constraints
         self._by_displacement, self._tolerance = by_displacement, tolerance
-        self._system = System(body.integrator.space, constraints)
-        self.tangents = 0
+        self._system = System(body.integrator.space, constraints, reused=True)
+        self.tangents, self._cautious = 0, False
 
     def elastic(self) -> Array:
         """The linear displacement under the load pattern."""
@@ -40,10 +40,14 @@ class Newton:
         return given + self._system.solve(self.constraints.force - self._system.product(given))
 
     def _factor(self, trial: Trial) -> None:
-        try:
-            self._system.factor(self.body.matrices(trial))
-        except np.linalg.LinAlgError as error:
-            raise NotConverged(unstable=True) from error
+        while True:
+            try:
+                self._system.factor(self.body.matrices(trial, self._cautious))
+                break
+            except np.linalg.LinAlgError as error:
+                if self._cautious or not self.body.large:
+                    raise NotConverged(unstable=True) from error
+                self._cautious = True
         if self._by_displacement:
             self._unit = self._system.solve(self.constraints.force)
 

@@ -102,6 +102,9 @@ class Solution:
 
     def probe(self, points: Array) -> Sample:
         """The fields (n, orders, components) at points (n, 3) of the specimen; NaN outside it."""
+        return self.probe_with_places(points)[0]
+
+    def probe_with_places(self, points: Array) -> tuple[Sample, Places]:
         local, radial, pitch = points.copy(), self.shape.radial_axis, self.shape.pitch
         cells = np.round(points[:, 0] / pitch) if pitch else None
         if pitch:
@@ -119,7 +122,8 @@ class Solution:
         if radial is None:
             outside |= abs(points[:, 2]) > self.shape.thickness * (0.5 + 1e-9)
         xi[outside] = 1 / 3
-        found = self.sample(self.places(np.maximum(elements, 0), xi[:, None], local[:, 2]), flips)
+        places = self.places(np.maximum(elements, 0), xi[:, None], local[:, 2])
+        found = self.sample(places, flips)
         values = {
             k: np.where(outside[:, None, None], np.nan, v[:, 0])
             for k, v in vars(found).items()
@@ -130,7 +134,7 @@ class Solution:
             sample.displacement[..., 0] += cells[:, None] * self.travel.sum(axis=0)
         if radial is not None and local[:, 2].any():
             to_cartesian(sample, radial, local[:, 2])
-        return sample
+        return sample, places
 
 
 def to_cartesian(sample: Sample, radial: int, angles: Array) -> None:

@@ -38,6 +38,7 @@ class System:
         constraints: Constraints,
         local: Array | None = None,
         ranks: Array | None = None,
+        reused: bool = False,
     ) -> None:
         self.size, self.drives = space.size, constraints.drives
         self.dofs = space.dofs if local is None else space.dofs[:, local]
@@ -57,7 +58,7 @@ class System:
             self.count
         )
         self.equations = numbers[shared]
-        self.factorisation = factorisation_for(self.equations, self.count)
+        self.factorisation = factorisation_for(self.equations, self.count, reused)
 
     def factor(self, matrices: Array) -> None:
         """Factorise. Raises LinAlgError if the matrix is not positive definite."""
@@ -67,9 +68,8 @@ class System:
             inner = np.where(free[:, :, None] & free[:, None], inner, np.eye(free.shape[1]))
         self.inner_inverse = np.linalg.inv(inner) * free[:, :, None]
         self.elimination = self.inner_inverse @ coupling
-        self.factorisation.factor(
-            matrices[:, :outer, :outer] - coupling.swapaxes(1, 2) @ self.elimination
-        )
+        condensed = coupling.swapaxes(1, 2) @ self.elimination
+        self.factorisation.factor(np.subtract(matrices[:, :outer, :outer], condensed, condensed))
         if len(self.drives):
             reactions = np.array([self.product(drive) for drive in self.drives])
             self.relaxed = self.drives - np.array([self._solve_held(r) for r in reactions])

@@ -12,6 +12,7 @@ from femnotch.meshing.layers import RATIO, Draft, add_layers
 from femnotch.meshing.mesh import Mesh, upward
 from femnotch.meshing.reference import edge_functions, lattice
 from femnotch.meshing.seams import fit_seams
+from femnotch.meshing.seeds import seed_points
 from femnotch.meshing.sizing import Grading, SizeField
 from femnotch.meshing.triangulate import triangulate
 from femnotch.specimens.curves import Curve, Line, Point, left_of, turning, unit
@@ -42,6 +43,7 @@ class _Mesher:
         self.loops: list[Array] = []
         self.joints: dict[int, tuple[Curve, Curve, int, int]] = {}
         self.nodes: list[Array] = []
+        self.divided: list[tuple[Curve, Array]] = []
         for loop in shape.loops:
             self._trace(loop)
 
@@ -58,6 +60,7 @@ class _Mesher:
             for k in range(len(t) - 1):
                 self.draft.rim[nodes[k], nodes[k + 1]] = len(self.nodes), t[k], t[k + 1]
             self.nodes.append(np.array(nodes))
+            self.divided.append((curve, t))
             done += len(t) - 1
 
     def _vertex(self, point: Point, points: Array) -> int | None:
@@ -127,6 +130,12 @@ class _Mesher:
                 )
                 if not shape.seams or _clear_of_seams(site.tip, room, shape):
                     fans |= self._fan(tip, points, room)
+        edges = np.vstack([list(draft.rim), seam_edges])
+        inner, sizes = seed_points(
+            self.sizes, self.divided, np.array(draft.vertices), edges, len(draft.rim)
+        )
+        fans |= dict(enumerate(sizes.tolist(), len(draft.vertices)))
+        draft.vertices += inner.tolist()
         added, triangles = triangulate(self._opened_cracks(), self.loops, seam_edges, fans)
         draft.vertices += added.tolist()
         draft.triangles = triangles.tolist()

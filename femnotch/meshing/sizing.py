@@ -13,6 +13,7 @@ from femnotch.specimens.shape import Shape
 _CLUSTERED = np.geomspace(1e-9, 0.25, 40)
 _FIRST_SAMPLES = np.concatenate([[0], _CLUSTERED, [0.375, 0.5, 0.625], 1 - _CLUSTERED[::-1], [1]])
 _MOST_SEGMENTS = 20_000
+_AT_ROOT = 0.5  # of the size along the arc, since the stress falls fastest into the material
 
 
 @dataclass(frozen=True)
@@ -35,11 +36,14 @@ class SizeField:
     """The element size wanted at each point of a shape."""
 
     def __init__(self, shape: Shape, grading: Grading) -> None:
-        self.grading = grading
+        self.grading, self.shape_size = grading, shape.size
         features = [site.tip for site in shape.drawn_sites] + list(shape.singular_points)
+        self.foci = features
         self.clearance = {point: shape.clearance(point) for point in features}
         sources = [(*point, grading.corner_share * gap) for point, gap in self.clearance.items()]
         sources += [(*p, 2 * grading.corner_share * shape.clearance(p)) for p in shape.corners]
+        roots = (site for site in shape.drawn_sites if not site.is_sharp)
+        sources += [(*site.tip, _AT_ROOT * grading.arc_step * site.radius) for site in roots]
         for point in shape.load_points:
             x, y = np.where(shape.mirrors, np.abs(point), point)
             nearest = min(math.dist((x, y), feature) for feature in features)
@@ -61,12 +65,20 @@ class SizeField:
     def at(self, point: Point) -> float:
         return float(self._at(np.array([point]), self._sources)[0])
 
+    def _governing(self, centre: Point | Array, reach: float) -> Array:
+        """The sources that can set the size within ``reach`` of a point."""
+        sources, growth = self._sources, self.grading.growth
+        sizes = sources[:, 2] + growth * norm(sources[:, :2] - centre)
+        return sources[sizes <= sizes.min(initial=np.inf) + 2 * growth * reach]
+
+    def around(self, points: Array, centre: Point, reach: float) -> Array:
+        return self._at(points, self._governing(centre, reach))
+
     def divide(self, curve: Curve) -> Array:
         """The parameters of the nodes along a curve, from 0 to 1."""
         length, sources = curve.length, self._sources
         if len(sources) > 50:
-            reach = sources[:, 2] + self.grading.growth * norm(sources[:, :2] - curve.at(0.5))
-            sources = sources[reach <= reach.min() + self.grading.growth * length]
+            sources = self._governing(curve.at(0.5), length / 2)
         t = _FIRST_SAMPLES
         while True:
             density = length / self._at(curve.at(t), sources)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from femnotch._arrays import Array
+from femnotch._signals import restore_pipe_signal
 from femnotch.errors import SolveError
 
 _LOCK = threading.Lock()
@@ -64,6 +65,7 @@ def _own_model() -> Iterator[Any]:
             current = gmsh.model.getCurrent()
         else:
             gmsh.initialize(readConfigFiles=False, interruptible=False)
+            restore_pipe_signal()
         try:
             for name, value in _OPTIONS.items():
                 gmsh.option.setNumber(name, value)

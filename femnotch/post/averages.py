@@ -26,6 +26,7 @@ class Circle:
     centre: Point
     radius: float
     side: int = 0
+    offset: float = 0.0  # how much of the radius lies in the notch
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,8 @@ from femnotch.post.ladder import State
 from femnotch.post.ranking import Spot, peaks
 from femnotch.specimens.curves import as_point
 
+_THIN = 10
+
 
 @dataclass(frozen=True)
 class ControlVolume:
@@ -47,7 +49,7 @@ def circles(state: State, spot: Spot, rung: int, radius: float, at: str) -> list
             points, normals = site.along_edge(np.array(list(dict.fromkeys(distances))))
             centres = points - site.offset * normals
     side = int(np.sign(site.tip[1])) * site.one_sided
-    return [Circle(as_point(centre), radius + site.offset, side) for centre in centres]
+    return [Circle(as_point(centre), radius + site.offset, side, site.offset) for centre in centres]
 
 
 def control_volume(
@@ -85,12 +87,14 @@ def averaged(state: State, rung: int, where: list[Circle], rule: Rule) -> Averag
     parts = np.array([high.energy[0], low.energy[1]]) / volumes[:, None]
     sed = parts.sum(axis=1)
     elastic, plastic = (Estimate(a, relative(a - b, sed[0])) for a, b in parts.T)
-    return Average(
-        guarded(sed * volumes, high), from_orders(volumes), guarded(sed, high), (elastic, plastic)
-    )
+    # In a crescent much thinner than an element the errors of the field do not average out.
+    thinness = where[0].offset / (where[0].offset + _THIN * (where[0].radius - where[0].offset))
+    energy, mean = (guarded(pair, high, thinness / 2) for pair in (sed * volumes, sed))
+    return Average(energy, from_orders(volumes), mean, (elastic, plastic))
 
 
-def guarded(pair: Array, found: Sums) -> Estimate:
+def guarded(pair: Array, found: Sums, pointwise: float = 0) -> Estimate:
     """Two orders can give one total by chance, but then their fields still differ."""
     value = from_orders(pair)
-    return Estimate(value, value.error + relative(found.gap, found.energy[0].sum()))
+    gap = relative(found.gap, found.energy[0].sum())
+    return Estimate(value, value.error + gap + pointwise * gap**0.5)

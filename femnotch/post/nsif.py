@@ -132,9 +132,9 @@ class Nsif:
 
     def _factor(self, number: int) -> Estimate:
         mode = self._mode(number)
+        if number == 2 and self._is_symmetric:
+            return Estimate(0)
         if self._is_hidden(number):
-            if self._is_symmetric:
-                return Estimate(0)
             raise NotDefinedError(
                 f"K2 is not defined at notch {self._site.name}: with lambda2 = "
                 f"{mode.fields.exponent:.4g} it is not singular enough to tell from the stress "

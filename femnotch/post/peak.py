@@ -19,6 +19,7 @@ _FALL = 0.02
 _WINDOW = np.linspace(-1, 1, 21)
 _STEP = 0.06  # between first samples, in root radii
 _TIE = 1e-7
+_PLACE_DOUBT = 0.15
 
 
 @dataclass(frozen=True)
@@ -109,6 +110,10 @@ def _refined(
     values = _principal(solution, [site], [window], [third])[0][0, :, :, column]
     (top, first), (_, second) = (_summit(values[:, i], 5 - i) for i in range(2))
     first, second = (float(x) for x in np.interp([first, second], _WINDOW, window))
+    # Noise in the stress leaves the place of a flat peak uncertain, even if the orders agree.
+    doubt = min(_PLACE_DOUBT * error * abs(top) / (bend * half), np.ptp(distances) / 4)
+    if doubt > abs(second - first):
+        second = first - math.copysign(doubt, first)
     return Peak(Estimate(sense * top, error), (first, second), float(third[0]))
 
 

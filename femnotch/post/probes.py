@@ -1,6 +1,7 @@
 """Fields at points and along paths."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,15 @@ from femnotch.fem.fields import Sample
 from femnotch.fem.solution import Solution
 from femnotch.materials.elastic import compliance
 from femnotch.materials.hardening import elastic_part
+from femnotch.meshing.reference import triangle_rule
 from femnotch.post.estimate import warn_user
 from femnotch.post.ladder import State
 from femnotch.specimens.curves import left_of
 
-# Point values converge more slowly than averages, and the lower order overstates their error more.
-_POINT_SLACK = 10
+# At a point, the higher order is about this much nearer the truth than it is to the lower.
+_OVERSTATED = 3
+# Point values converge more slowly than averages, so they warn only beyond this many tolerances.
+_POINT_SLACK = 5
 _RUNGS = 3
 _POINTS_AT_ONCE = 20_000
 
@@ -64,24 +68,27 @@ def as_points(name: str, points: Any) -> Array:
 def fields_at(state: State, points: Array, judged: str = "stress") -> Fields:
     """The fields at points (..., 3), refined until the ``judged`` one is accurate."""
     flat = points.reshape(-1, 3)
-    singular = _on_singular_point(state.solution(), flat) & (judged == "stress")
+    singular = _on_singular_point(state.solution(), flat) & (judged != "displacement")
 
+    @cache
     def measure(rung: int) -> tuple[Sample, Array]:
         solution = state.solution(rung)
         pieces = np.array_split(flat, len(flat) // _POINTS_AT_ONCE + 1)
-        parts = [solution.probe(piece) for piece in pieces]
+        parts, gaps = zip(*(_with_gap(solution, piece, judged) for piece in pieces), strict=True)
         names = "displacement", "strain", "stress"
         sample = Sample(*(np.concatenate([getattr(p, n) for p in parts]) for n in names))
-        values = getattr(sample, judged)
-        floor = state.remembered(("typical", judged), lambda: _typical(solution, judged))
-        size = np.maximum(np.linalg.norm(values[:, 0], axis=-1), floor)
-        return sample, np.linalg.norm(values[:, 0] - values[:, 1], axis=-1) / size
+        floor = state.remembered(("typical", judged), lambda: _typical(state.solution(), judged))
+        size = np.maximum(np.linalg.norm(getattr(sample, judged)[:, 0], axis=-1), floor)
+        return sample, np.concatenate(gaps) / size / _OVERSTATED
 
     def worst(found: tuple[Sample, Array]) -> float:
-        return float(np.nan_to_num(found[1][~singular]).max(initial=0)) / _POINT_SLACK
+        return float(np.nan_to_num(found[1][~singular]).max(initial=0))
 
     rungs = _RUNGS if state.problem.is_quick else 1
-    (sample, error), _ = state.climb(measure, worst, rungs)
+    found, _ = state.climb(measure, worst, rungs)
+    if state.problem.is_quick and worst(found) > _POINT_SLACK * state.problem.tol:
+        found, _ = state.climb(measure, lambda found: worst(found) / _POINT_SLACK, rungs + 1)
+    sample, error = found
     error[singular] = np.inf
     if (poor := error > _POINT_SLACK * state.problem.tol).any():
         at = int(np.nanargmax(error))
@@ -99,6 +106,21 @@ def fields_at(state: State, points: Array, judged: str = "stress") -> Fields:
         displacement[:, 2] += np.where(flat[:, 2] == 0, 0, flat[:, 2] * strain[:, 2])
     values = tensor(stress), tensor(strain / ENGINEERING), displacement, error
     return Fields(*(x.reshape((*points.shape[:-1], *x.shape[1:])) for x in values))
+
+
+def _with_gap(solution: Solution, points: Array, name: str) -> tuple[Sample, Array]:
+    """A probe, and how far the two orders differ at each point.
+
+    They may cross there by chance, so their usual distance in its element counts too.
+    """
+    sample, places = solution.probe_with_places(points)
+    elements, first, back = np.unique(places.elements, return_index=True, return_inverse=True)
+    around = solution.sample(solution.places(elements, triangle_rule(6)[0], places.third[first]))
+    here, nearby = (
+        np.linalg.norm(np.diff(getattr(x, name), axis=-2)[..., 0, :], axis=-1)
+        for x in (sample, around)
+    )
+    return sample, np.maximum(here, nearby.mean(axis=1)[back])
 
 
 def thickness_strain(state: State, stress: Array) -> Array:

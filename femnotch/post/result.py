@@ -144,7 +144,7 @@ class Result(NotchQuantities, Display):
 
         In plane stress ε_zz is NaN for an Orthotropic material without nu13 and nu23.
         """
-        return fields_at(self._state, as_points("points", points)).strain
+        return fields_at(self._state, as_points("points", points), "strain").strain
 
     def displacement(self, points: Any) -> Array:
         """Displacements (..., 3). Rigid motions that no grip holds have a mean of zero."""

@@ -30,7 +30,7 @@ class Site:
     edge: tuple[Curve, ...]
     root_at: float
     one_sided: bool = False
-    plain_flanks: bool = True  # straight, so that Williams' fields are exact near a sharp tip
+    plain_flanks: bool = True  # unloaded and, at a sharp tip, straight
     depth: float | None = None
     pitch: float | None = None  # in a row of notches
 
