@@ -121,7 +121,7 @@ def buckle(
     assert isinstance(clamped, str)
     for resolution in PLATE:
         model = problem.model_at(resolution)
-        for axis in np.flatnonzero(model.mesh.folded):  # the mode may have any symmetry
+        for axis in np.flatnonzero(model.mesh.folded).tolist():  # the mode may have any symmetry
             model = replace(model, mesh=model.mesh.unfolded(axis))
         prestress = solve_linear(model, [loading])
         mode = first_mode(model, prestress, clamped)

@@ -66,6 +66,7 @@ def _arc_share(material: Elastic) -> float:
 def ladder_for(
     shape: Shape, solid: bool, linear: bool, tol: float, radii: tuple[float, ...], material: Elastic
 ) -> list[Resolution]:
+    rungs: tuple[Resolution, ...]
     if solid:
         rungs = _SOLID if linear else _SOLID_NONLINEAR
     else:

@@ -12,8 +12,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from femnotch._signals import restore_pipe_signal
-
 _SPELLED = {"−": "-", "–": "-", "×": "x", "·": "*", "…": "...", "√": "sqrt", "°": " deg"}
 _LONGEST_NOTE = 1000
 
@@ -36,7 +34,6 @@ def _spell(error: Any) -> tuple[str, int]:
 
 def show(output: str | bytes) -> None:
     """Write a text with its line end, or bytes as they are, to standard output."""
-    restore_pipe_signal()
     try:
         if isinstance(output, bytes):
             sys.stdout.buffer.write(output)

@@ -83,7 +83,7 @@ class Integrator:
             count, points, self.slots, -1
         )
         return self.space.gather(
-            sum(self._tested(reference[:, :, d], d) for d in range(self.slots))
+            np.sum([self._tested(reference[:, :, d], d) for d in range(self.slots)], axis=0)
         )
 
     def _tested(self, values: Array, slot: int, z_slot: int | None = None) -> Array:

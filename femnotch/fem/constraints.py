@@ -84,7 +84,7 @@ def constrain(integrator: Integrator, shape: Shape, case: LoadCase) -> Constrain
         owner[left] = right
 
     drives, drive_forces = _drives(space, shape, case)
-    force = np.zeros(space.shape)
+    force: Array = np.zeros(space.shape)
     for traction in case.tractions:
         _add_traction(force, space, traction)
     for point, vector in case.forces:
@@ -99,7 +99,7 @@ def constrain(integrator: Integrator, shape: Shape, case: LoadCase) -> Constrain
 def _selection(space: Space, shape: Shape, on: str | Point) -> tuple[Array, list[int] | None]:
     """The plane functions of an edge, region or vertex, and the functions of z if not all."""
     if not isinstance(on, str):
-        return norm(space.mesh.vertices - on).argmin(keepdims=True), None
+        return norm(space.mesh.vertices - on).argmin(axis=0, keepdims=True), None
     if on not in shape.regions:
         return space.rim_functions(space.mesh.rim_named(on)).ravel(), None
     functions = np.unique(space.functions[space.mesh.in_region(shape.regions[on])])
@@ -193,7 +193,7 @@ def _pin(integrator: Integrator, fixed: Array, owner: Array, balanced: bool) -> 
     fixed[np.unravel_index(pivots, nodal.shape[1:])] = True
 
     left = np.tensordot(free / sizes, motions, 1)
-    vectors = np.zeros((len(left), *space.shape))
+    vectors: Array = np.zeros((len(left), *space.shape))
     vectors[:, :count, : len(levels)] = _motion_at(space, left, mesh.vertices, levels)
     bulges = np.einsum("ekd,mcd->mekc", mesh.bulge[:, : space.order - 1], left[..., 1:3])
     vectors[:, space.edge_functions(mesh.rim_edges), : len(levels)] = bulges[:, :, :, None]

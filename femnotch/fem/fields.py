@@ -61,7 +61,7 @@ class Displacement:
         self._coefficients = coefficients.reshape(count, size, 3, len(solutions), *space.shape[1:])
 
     def at(self, places: Places) -> tuple[Array, Array]:
-        """Displacements (groups, points, solutions, 3), and slots (…, solutions, slots × unknowns)."""
+        """Displacements and slots × unknowns, each as (groups, points, solutions, ·)."""
         space, coefficients = self.space, self._coefficients[places.elements]
         if space.plies:
             table = space.plies.table(places.third)[:, (0, 1, 2, 0)]

@@ -37,7 +37,7 @@ class Deformation:
         to_green = (congruence(pull, pull) + np.eye(6)) / 2
         on_green = to_green @ material @ to_green.swapaxes(1, 2)
         on_green -= congruence(pull, 2 * second - tensor(stress)) * (2 / ENGINEERING)
-        rates = np.zeros((len(stress), 6, 3, 3))
+        rates: Array = np.zeros((len(stress), 6, 3, 3))
         for i in range(3):
             rates[:, VOIGT_INDEX[i], i] = self._transposed
         rates = rates.reshape(-1, 6, 9)

@@ -55,7 +55,7 @@ class Plies:
         k = np.arange(1, self.order)
         series, rows = legendre.legvander(s, self.order), np.arange(len(z))[:, None]
         inner = len(self.levels) + ply[:, None] * (self.order - 1) + k - 1
-        ends = ply[:, None] + (0, 1)
+        ends = ply[:, None] + np.arange(2)
         table = np.zeros((len(z), 3, self.size))
         table[rows, 0, ends] = (1 + s[:, None] * (-1, 1)) / 2
         table[rows, 2, ends] = np.array([-0.5, 0.5]) / half

@@ -21,7 +21,7 @@ def _projection(order: int) -> Array:
 
 
 def polynomials(space: Space, values: Array) -> Array:
-    """Coefficients (elements, plies, Legendre terms in z, monomials, columns) of a Body's record."""
+    """A Body's record as coefficients (elements, plies, terms in z, monomials, columns)."""
     plane = _projection(space.order) @ values.swapaxes(1, 2)
     if space.plies is None:
         return plane[:, None]

@@ -107,7 +107,7 @@ class Solution:
     def probe_with_places(self, points: Array) -> tuple[Sample, Places]:
         local, radial, pitch = points.copy(), self.shape.radial_axis, self.shape.pitch
         cells = np.round(points[:, 0] / pitch) if pitch else None
-        if pitch:
+        if cells is not None:
             local[:, 0] -= cells * pitch
         if radial is not None:
             # A point on the axis is moved just off it, where u / r has its limit.

@@ -148,7 +148,10 @@ class _March:
         pairs = np.reshape([row[1:] for row in self.rows], (-1, 3, 2)).transpose(1, 2, 0)
         values = pairs[:, 0]
         errors = abs(values - pairs[:, 1]) / np.maximum(abs(values), 1e-300)
-        return History(fraction, *values, np.maximum(errors[0], errors[1]), errors[2])
+        force, travel, deflection = values
+        return History(
+            fraction, force, travel, deflection, np.maximum(errors[0], errors[1]), errors[2]
+        )
 
     def failure(self, unstable: bool) -> SolveError:
         loading = self.loadings[0]

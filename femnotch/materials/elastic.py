@@ -53,7 +53,7 @@ class Orthotropic:
         number_fields(self, "nu12", "angle")
         number_fields(self, "E3", "G13", "G23", optional=True, above=0)
         number_fields(self, "nu13", "nu23", optional=True)
-        for i, j in _ANSYS_PLANES.values():
+        for i, j in ((1, 2), (1, 3), (2, 3)):
             ratio, first, second = (getattr(self, n) for n in (f"nu{i}{j}", f"E{i}", f"E{j}"))
             if None not in (ratio, second) and ratio**2 >= first / second:
                 raise InputError(

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -69,7 +70,7 @@ class _Mesher:
         return nearest if distance[nearest] <= 1e-6 * self.sizes.at(point) else None
 
     def _seam_edges(self) -> Array:
-        edges = []
+        edges: list[tuple[int, int]] = []
         for start, end in self.shape.seams:
             line, nodes = Line(start, end), []
             for x, y in line.at(self.sizes.divide(line)).tolist():
@@ -77,7 +78,7 @@ class _Mesher:
                 nodes.append(len(self.draft.vertices) if known is None else known)
                 if known is None:
                     self.draft.vertices.append([x, y])
-            edges += zip(nodes[:-1], nodes[1:], strict=True)
+            edges += pairwise(nodes)
         return np.array(edges, int).reshape(-1, 2)
 
     def _fan(self, tip: int, points: Array, room: float) -> dict[int, float]:
@@ -116,7 +117,8 @@ class _Mesher:
         shape, grading, draft = self.shape, self.grading, self.draft
         seam_edges = self._seam_edges()
         points = np.array(draft.vertices)
-        layers, fans = {}, {}
+        layers: dict[int, int] = {}
+        fans: dict[int, float] = {}
         for point in shape.singular_points:
             if (vertex := self._vertex(point, points)) is not None:
                 layers[vertex] = grading.corner_layers

@@ -40,8 +40,8 @@ def _boundary(script: str) -> dict[str, Any]:
         ends = [ends[0], ends[-1]] if ends else [-tag, -tag]
         curves.append({"points": points.tolist(), "ends": ends, "names": _names(model, 1, tag)})
     named = [(name, tag) for _, tag in model.getEntities(0) for name in _names(model, 0, tag)]
-    points = [(name, model.getValue(0, tag, [])[:2].tolist()) for name, tag in named]
-    return {"curves": curves, "points": points}
+    places = [(name, model.getValue(0, tag, [])[:2].tolist()) for name, tag in named]
+    return {"curves": curves, "points": places}
 
 
 def main(script: str, output: str) -> None:

@@ -119,7 +119,7 @@ class Mesh:
         return (table @ local).reshape(len(local), -1, 6)
 
     def mapping(self, elements: Array | slice, xi: Array) -> tuple[Array, Array]:
-        """Positions (m, q, 2) and Jacobians [.., δ, i] = dx_i/dξ_δ at points (q, 2) or (m, q, 2)."""
+        """Positions (m, q, 2) and Jacobians [.., δ, i] = dx_i/dξ_δ at (q, 2) or (m, q, 2)."""
         return self.mapping_from(elements, monomials(self.order, xi))
 
     def mapping_from(self, elements: Array | slice, powers: Array) -> tuple[Array, Array]:

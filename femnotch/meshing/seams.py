@@ -13,7 +13,7 @@ _SNAP = 1e-7
 
 
 def _crossings(curve: Curve, axis: int, level: float) -> list[float]:
-    """The parameters at which a curve passes through the line where coordinate ``axis`` is level."""
+    """The parameters at which a curve's coordinate ``axis`` passes through ``level``."""
     t = np.linspace(0, 1, 65)
     offsets = curve.at(t)[:, axis] - level
     if abs(offsets).max() <= _SNAP * curve.length:

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from femnotch._arrays import Array
-from femnotch._signals import restore_pipe_signal
 from femnotch.errors import SolveError
+from femnotch.meshing.signals import handlers_kept
 
 _LOCK = threading.Lock()
 _MODEL = "femnotch scratch model"
@@ -49,7 +49,8 @@ def import_gmsh() -> Any:
         raise SolveError(f"gmsh is not installed ({error}). Run: pip install gmsh") from error
     except OSError as error:
         raise SolveError(
-            f"gmsh cannot load a system library ({error}). On Debian or Ubuntu run: sudo {_APT_LINE}"
+            f"gmsh cannot load a system library ({error}). "
+            f"On Debian or Ubuntu run: sudo {_APT_LINE}"
         ) from error
     return gmsh
 
@@ -64,8 +65,8 @@ def _own_model() -> Iterator[Any]:
             saved = {name: gmsh.option.getNumber(name) for name in reversed(_OPTIONS)}
             current = gmsh.model.getCurrent()
         else:
-            gmsh.initialize(readConfigFiles=False, interruptible=False)
-            restore_pipe_signal()
+            with handlers_kept():
+                gmsh.initialize(readConfigFiles=False, interruptible=False)
         try:
             for name, value in _OPTIONS.items():
                 gmsh.option.setNumber(name, value)
@@ -109,9 +110,9 @@ def triangulate(
             face = geo.addPlaneSurface([geo.addCurveLoop(rim) for rim in rims])
             embedded = {0: [i + 1 for i in inner_sizes], 1: lines(inner_edges)}
             geo.synchronize()
-            for dimension, tags in embedded.items():
-                if tags:
-                    gmsh.model.mesh.embed(dimension, tags, 2, face)
+            for dimension, entities in embedded.items():
+                if entities:
+                    gmsh.model.mesh.embed(dimension, entities, 2, face)
             gmsh.model.mesh.generate(2)
             given = gmsh.model.mesh.getNodes(0, returnParametricCoord=False)[0]
             added, coordinates, _ = gmsh.model.mesh.getNodes(2, returnParametricCoord=False)

@@ -15,8 +15,8 @@ def nominal_stress(state: State, spot: Spot, rung: int, section: str) -> Array:
     stresses = state.resultants(rung, section)
     if not stresses:
         raise NotDefinedError(
-            f"K_t is not defined: this specimen and load have no nominal {section.replace('_', ' ')}; "
-            "use peak_stress"
+            "K_t is not defined: this specimen and load have no nominal "
+            f"{section.replace('_', ' ')}; use peak_stress"
         )
     side = math.copysign(1, state.problem.shape.sites[spot.index].tip[1]) * math.cos(spot.angle)
     force, factor, moment, torque = (

@@ -114,7 +114,8 @@ def _rings(mesh: Mesh, tip: Array) -> list[tuple[Array, Array]]:
     distance = norm(mesh.vertices - tip)
     reached = distance == distance.min()
     near = np.flatnonzero(norm(mesh.centroids - tip) < 4 * mesh.reach)
-    triangles, rings, size = mesh.triangles[near], [], 0.0
+    triangles, size = mesh.triangles[near], 0.0
+    rings: list[tuple[Array, Array]] = []
     while True:
         weight = reached[triangles]
         ring = np.flatnonzero(weight.any(axis=1) & ~weight.all(axis=1))

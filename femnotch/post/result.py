@@ -76,7 +76,7 @@ class Result(NotchQuantities, Display):
         return tuple(NotchResult(self._state, (index,)) for index in self._indices)
 
     def notch(self, name: str | None = None) -> NotchResult:
-        """The notch of this name; by default the most stressed, judged at the first of ``radii``."""
+        """The notch of this name; by default the most stressed, at the first of ``radii``."""
         if name is None:
             spot = self._governing(self.radii[0], "peak", None)[0] if self.radii else self._spots[0]
             return NotchResult(self._state, (spot.index,))

@@ -115,7 +115,7 @@ class Spline:
     def part(self, first: float, last: float) -> "Spline":
         knots = self._fit[1] / self.length
         index = np.interp([first, last], knots, np.arange(len(knots)))
-        t = np.interp(np.linspace(*index, len(knots)), np.arange(len(knots)), knots)
+        t = np.interp(np.linspace(index[0], index[1], len(knots)), np.arange(len(knots)), knots)
         return replace(self, points=tuple(map(as_point, self.at(t))))
 
     def moved(self, flip: Point, shift: Point = (0, 0)) -> "Spline":

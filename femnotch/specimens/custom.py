@@ -113,7 +113,8 @@ class CustomShape(Specimen):
         if len({frozenset(map(_held_at, load.supports)) for load in given}) > 1:
             raise InputError("combined EdgeLoads must all hold the same places in the same way")
         supports = [support for load in given for support in load.supports]
-        shape, pins = Shape(vars(self)["_loops"], ()), []
+        shape = Shape(vars(self)["_loops"], ())
+        pins: list[Point] = []
         for place in (self._place(support.on) for support in supports):
             if not isinstance(place, str):
                 loops, vertex = with_vertex(shape.loops, place, _ON_OUTLINE * shape.size)

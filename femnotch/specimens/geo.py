@@ -18,6 +18,7 @@ from femnotch.specimens.outline import arc_through
 
 Drawing = tuple[list[list[Curve]], list[tuple[str, Point]]]
 _PATIENCE = 60  # seconds
+_READS_OTHERS = (b"Include", b"Merge", b"ShapeFromFile")
 
 
 def read_geo(path: Path) -> Drawing:
@@ -27,7 +28,7 @@ def read_geo(path: Path) -> Drawing:
         text = path.read_bytes()
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
-    reads_others = any(word in text for word in (b"Include", b"Merge", b"ShapeFromFile"))
+    reads_others = any(word in text for word in _READS_OTHERS)
     return (_drawing.__wrapped__ if reads_others else _drawing)(path.resolve(), text)
 
 
@@ -57,8 +58,9 @@ def _run(path: Path, text: bytes) -> dict[str, Any]:
     search = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), package_home]))
     with tempfile.TemporaryDirectory() as folder:
         script, output = path, Path(folder, "boundary.json")
-        # gmsh drops a last statement that no line break ends.
-        if (clean := _as_utf8(text)) != text or not text.rstrip(b" \t").endswith((b"\n", b";")):
+        if (clean := _as_utf8(text)) != text:
+            if any(word in clean for word in _READS_OTHERS):
+                return {"error": "a script that reads other files must be UTF-8 with no BOM"}
             script = Path(folder, path.name)
             script.write_bytes(clean + b"\n")
         command = [sys.executable, "-P", "-m", "femnotch.meshing.geo_dump", script, output]

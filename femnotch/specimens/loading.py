@@ -69,7 +69,7 @@ class Loading:
     """
 
     cases: tuple[LoadCase, ...]
-    kind: Literal["force", "moment", "torque", "factor"]
+    kind: str  # "force", "moment", "torque" or "factor"
     resultant: float
     gross_stress: float | None = None
     net_stress: float | None = None
@@ -134,7 +134,6 @@ def sized(
     per_unit = {"gross_stress": gross_section, "net_stress": net_section}
     resultant = gross_section if by_displacement else value * per_unit.get(name, 1)
     kind = load._SIZES[0]
-    assert kind in ("force", "moment", "torque")
     return Loading(
         cases=(case_at(resultant),),
         kind=kind,

@@ -20,7 +20,7 @@ def _area(loop: Sequence[Curve]) -> float:
 
 
 def oriented(chains: Sequence[Sequence[Curve]]) -> tuple[Loop, ...]:
-    """The outer loop first, and the material on the left of each. Raises InputError if none fits."""
+    """Checked loops: the outer one first, and the material on the left of each."""
     chains = sorted(chains, key=lambda chain: -abs(_area(chain)))
     loops = tuple(
         tuple(chain if (_area(chain) > 0) == (i == 0) else backwards(chain))

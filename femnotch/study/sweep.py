@@ -12,7 +12,6 @@ import pandas as pd
 
 from femnotch._checks import flag, instance, number, whole_number
 from femnotch._files import PathLike
-from femnotch._signals import restore_pipe_signal
 from femnotch.errors import InputError
 from femnotch.study import execution
 from femnotch.study.case import Case, Template
@@ -99,7 +98,6 @@ class Runner:
     def complete(self, plan: Plan, finished: Outcomes, journal: Journal | None) -> None:
         """Add to ``finished`` the outcome of every other item."""
         jobs = list(plan.jobs(finished))
-        restore_pipe_signal()
         with ExitStack() as stack:
             executor = self.executor
             if self.scheduler is not None:
