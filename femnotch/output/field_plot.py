@@ -227,6 +227,7 @@ def _describe_notch(axes: Axes, section: Section, focus: Focus, z: float | None)
             axes, focus.circle, fill=False, edgecolor=VOLUME_COLOUR, lw=1.3, path_effects=halo
         )
         words += [f"$R_c$ = {focus.volume.radius:g}", rf"$\overline{{W}}$ = {focus.volume.sed:.4g}"]
+        words[-1] += " (all $z$)" * (z is not None)
     axes.set_title(",  ".join(words))
 
 
