@@ -1,11 +1,13 @@
-"""S-N and Ramberg-Osgood fits, notch fatigue parameters and critical values, from tables alone."""
+"""S-N and Ramberg-Osgood fits, notch fatigue parameters and critical values."""
 
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
+from functools import cache
 
 import femnotch as fn
-from benchmarks.validation.check import Check, rows
+from benchmarks.validation import pps_models, pps_plane, steel_fatigue
+from benchmarks.validation.check import Check, Tables, rows
 
 # The PPS tables keep three or four digits, and the others five.
 THREE_DIGITS, FOUR_DIGITS, FIVE_DIGITS = 0.003, 0.001, 1e-4
@@ -22,31 +24,31 @@ def _pps_tests(theta: float, series: str) -> list[dict]:
     return [test for test in tests if test["rho_mm"] == rho]
 
 
-def _tabulated_unit_sed(theta: float, rho: float | None) -> float:
-    """The SED at a net stress of 1 MPa; for a notch, the converged value of the reference."""
+@cache
+def _pps_unit(theta: float, rho: float | None) -> tuple[fn.Result | float, float | None]:
+    """The result at a net stress of 1 MPa and its R_c; for a plain specimen, its SED."""
     if rho is None:
-        (row,) = (row for row in rows("pps-gf40/elastic_constants.csv") if row["set"] == "B")
-        constants = {name: row[f"{name}_MPa"] for name in ("E1", "E2", "G12")}
-        return fn.assess.critical_sed(fn.Orthotropic(**constants, nu12=row["nu12"], angle=theta), 1)
+        return fn.assess.critical_sed(pps_models.material("B", theta), 1), None
     (row,) = (
         row
         for row in rows("pps-gf40/fe_sed_2d.csv")
         if row["table"].startswith("6.")
         and (row["variant"], row["theta_deg"], row["rho_mm"]) == ("as_printed", theta, rho)
     )
-    net_stress = row["sigma_gross_MPa"] / (1 - 2 * row["a_mm"] / row["W_mm"])
-    return row["converged_SED_MJ_m3"] / net_stress**2
+    return pps_plane.solved(row, 1 - 2 * row["a_mm"] / row["W_mm"]), row["Rc_mm"]
 
 
 def _pps_fit(theta: float, series: str):
     tests = _pps_tests(theta, series)
-    if series.endswith("published SED"):
-        level = [test["published_SED_MJ_m3"] for test in tests]
-    elif series.endswith("converged SED"):
-        level = [_tabulated_unit_sed(theta, t["rho_mm"]) * t["sigma_a_net_MPa"] ** 2 for t in tests]
-    else:
-        level = [test["sigma_a_net_MPa"] for test in tests]
-    return fn.fit_sn(level, [test["N_fit_cycles"] for test in tests], confidence=0.95)
+    stress, cycles = ([t[name] for t in tests] for name in ("sigma_a_net_MPa", "N_fit_cycles"))
+    if series.endswith("converged SED"):
+        results, radii = zip(*(_pps_unit(theta, test["rho_mm"]) for test in tests), strict=True)
+        (radius,) = set(radii) - {None}
+        options = {"loads": "amplitude", "sed_of": "amplitude", "c_w": 1, "confidence": 0.95}
+        return fn.assess.fit_sed_band(results, stress, cycles, radius=radius, **options)
+    published = [test["published_SED_MJ_m3"] for test in tests]
+    level = published if series.endswith("published SED") else stress
+    return fn.fit_sn(level, cycles, confidence=0.95)
 
 
 def pps_fatigue_fits() -> Iterator[Check]:
@@ -192,11 +194,14 @@ def _steel_tests(data: str, series: str) -> list[dict]:
 def steel_sn_fits() -> Iterator[Check]:
     for row in rows("steel-bars/sn_fits.csv"):
         tests = _steel_tests(row["data"], row["series"])
-        fit = fn.fit_sn(
-            [test[row["level"]] for test in tests],
-            [test["cycles"] for test in tests],
-            [test.get("runout", test.get("possible_runout")) for test in tests],
-        )
+        if row["level"] == "converged_sed_total_MJ_m3":
+            fit = steel_fatigue.band(tests, tests[0]["Rc_mm"])
+        else:
+            fit = fn.fit_sn(
+                [test[row["level"]] for test in tests],
+                [test["cycles"] for test in tests],
+                [test.get("runout", test.get("possible_runout")) for test in tests],
+            )
         values = {
             "n": float(fit.used.sum()),
             "k": fit.k,
@@ -214,7 +219,7 @@ def steel_sn_fits() -> Iterator[Check]:
             )
 
 
-TABLES: dict[str, Callable[[], Iterable[Check]]] = {
+TABLES: Tables = {
     "pps-gf40/fatigue_fits.csv": pps_fatigue_fits,
     "pps-gf40/fatigue_notch_parameters.csv": pps_notch_parameters,
     "pps-gf40/ramberg_osgood.csv": pps_ramberg_osgood,

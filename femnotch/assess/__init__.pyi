@@ -5,6 +5,12 @@ from .composites import tsai_hill_strength as tsai_hill_strength
 from .critical import control_radius as control_radius
 from .critical import critical_sed as critical_sed
 from .critical import critical_sed_from_curve as critical_sed_from_curve
+from .distances import critical_distance as critical_distance
+from .distances import effective_stress as effective_stress
+from .gauge_readings import virtual_gauges as virtual_gauges
 from .notch_fatigue import NotchDiagram as NotchDiagram
 from .notch_fatigue import fatigue_notch_factor as fatigue_notch_factor
 from .ramberg_osgood import fit_ramberg_osgood as fit_ramberg_osgood
+from .scatter import static_scatter as static_scatter
+from .sed_band import fit_sed_band as fit_sed_band
+from .sed_band import load_ratio_weight as load_ratio_weight

@@ -13,6 +13,7 @@ from femnotch._array_checks import column, flags, numbers, read_only, same_lengt
 from femnotch._arrays import Array
 from femnotch._checks import choice, number
 from femnotch._files import PathLike
+from femnotch.assess.series import series_names
 from femnotch.errors import InputError
 
 if TYPE_CHECKING:
@@ -69,7 +70,7 @@ class SNFit:
         self,
         path: PathLike | None = None,
         *,
-        label: str = "Level",
+        label: str | None = None,
         series: Iterable[object] | None = None,
         survival: float = 0.9,
     ) -> "Figure":
@@ -80,12 +81,7 @@ class SNFit:
         """
         from femnotch.output.sn_plot import plot_sn
 
-        names = None
-        if series is not None:
-            if isinstance(series, str) or not isinstance(series, Iterable):
-                raise InputError(f"series = {series!r}: it must hold one name for each test")
-            names = np.array([str(name) for name in series])
-            same_length(level=self.level, series=names)
+        names = series_names(series, self.level)
         return plot_sn(self, label, names, number("survival", survival, above=0.5, below=1), path)
 
     def __repr__(self) -> str:
@@ -99,6 +95,10 @@ class SNFit:
             f"  s of log10 N         {self.s:.4g}\n"
             f"  scatter index T      {self.scatter:.4g} ({describe_band(self, 0.9)})"
         )
+
+    @property
+    def _axis_label(self) -> str:
+        return "Level"
 
     def _margin(self, survival: float) -> float:
         """How far below the line the life at this survival lies, in log10 N."""

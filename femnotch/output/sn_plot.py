@@ -11,7 +11,7 @@ from femnotch.output.canvas import PlainLogFormatter, canvas, plain, series_styl
 
 
 def plot_sn(
-    fit: SNFit, label: str, series: Array | None, survival: float, path: PathLike | None
+    fit: SNFit, label: str | None, series: Array | None, survival: float, path: PathLike | None
 ) -> Figure:
     """Level against life on logarithmic axes, with one marker for each name in ``series``."""
     lives = np.array([fit.cycles.min() / 2, max(fit.cycles.max(), REFERENCE_CYCLES) * 2])
@@ -33,7 +33,8 @@ def plot_sn(
             f"   $T$ = {fit.scatter_at(survival):.2f}"
             f"   ({fit.method.replace('_', ' ')}, {fit.used.sum()} tests)"
         )
-        axes.set(xlabel="Cycles, $N$", ylabel=plain(label), title=summary)
+        ylabel = fit._axis_label if label is None else plain(label)
+        axes.set(xlabel="Cycles, $N$", ylabel=ylabel, title=summary)
         axes.yaxis.set_major_formatter(PlainLogFormatter())
         axes.yaxis.set_minor_formatter(PlainLogFormatter())
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1))

@@ -1,13 +1,7 @@
-import subprocess
-import sys
-from pathlib import Path
-
 import numpy as np
-import pandas as pd
 import pytest
 
 import femnotch as fn
-from benchmarks.validation.check import rows
 
 IRON = fn.Isotropic(E=196000, nu=0.3)
 NOT_MATHS = r"_cost in $\oops{ and $"
@@ -61,21 +55,9 @@ def test_notch_diagram_and_curve_plots():
     assert line(axes, "= 0.25")[:, -1] == pytest.approx([100 * strain[-1], 300])
 
 
-def run_script(name, folder):
-    script = Path(__file__).parents[2] / "scripts" / f"{name}.py"
-    subprocess.run([sys.executable, script, folder], check=True, capture_output=True)
-    assert list(folder.glob("*.png"))
-    return pd.read_csv(folder / f"{name}.csv")
-
-
-def test_nodular_irons_script(tmp_path):
-    reference = rows("nodular-iron/predictions_extra.csv")
-    expected = [row["recomputed_error_pct"] for row in reference if row["inclusion"] == "graphite"]
-    assert list(run_script("nodular_irons", tmp_path).error_pct) == pytest.approx(
-        expected, abs=0.01
-    )
-
-
-def test_strain_gauges_script(tmp_path):
-    table = run_script("strain_gauges", tmp_path).query("terms == 'A0 B0'")
-    assert list(table.K_MPa_sqrt_m) == pytest.approx([3.3942, 6.3351], abs=0.001)
+def test_static_scatter_plot(tmp_path):
+    scatter = fn.assess.static_scatter([0.81, 1.0, 1.44], 1)
+    names = [NOT_MATHS, "b", "b"]
+    (axes,) = scatter.plot(tmp_path / "a.svg", x=[5, 6, 7], label=NOT_MATHS, series=names).axes
+    assert line(axes, "b") == pytest.approx(np.array([[6, 7], [1, 1.2]]))
+    assert axes.get_legend().get_texts()[-1].get_text() == "±15 %: 2 of 3 tests"

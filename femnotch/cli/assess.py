@@ -1,0 +1,162 @@
+"""Fit the SED band of fatigue tests, or find the scatter of static ones.
+
+Each row of the table is a tested specimen. Dotted keys give its geometry and its load, as in a
+sweep. With a column "cycles" the tests are fatigue tests; without it, the loads are failure loads.
+Other columns, all optional: runout, series, c_w, critical_sed.
+
+examples:
+  femnotch assess bar.toml --table lives.xlsx --loads amplitude --sed-of range --c-w 0.5
+  femnotch assess bar.toml --table torques.csv --critical-sed 0.134 --report scatter.html
+"""
+
+import argparse
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+from femnotch._version import __version__
+from femnotch.cli import console
+from femnotch.cli.options import add_case, add_table_format, changes, check_target
+from femnotch.errors import InputError
+
+_CYCLE = ("amplitude", "range")
+_OF_FATIGUE = ("loads", "sed_of", "c_w", "method", "confidence")
+_MOST_LISTED = 5
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_case(parser)
+    add = parser.add_argument
+    add("--table", required=True, metavar="FILE", help="CSV, TSV or xlsx, one test a row")
+    add_table_format(parser)
+    add = parser.add_argument_group("static tests").add_argument
+    add("--critical-sed", type=float, metavar="W", help="W_c, unless it is a column")
+    add = parser.add_argument_group("fatigue tests").add_argument
+    add("--loads", choices=_CYCLE, help="what the loads of the table are")
+    add("--sed-of", choices=_CYCLE, help="what the SED of the band is computed from")
+    add("--c-w", type=float, metavar="WEIGHT", help="the load-ratio weight, unless it is a column")
+    add(
+        "--method",
+        choices=("least_squares", "likelihood"),
+        help="leave run-outs out (the default), or censor them",
+    )
+    add("--confidence", type=float, metavar="SHARE", help="widen the band, such as by 0.95")
+    add = parser.add_argument_group("output").add_argument
+    add("-o", "--output", metavar="FILE", help="write each test's results (.csv or .xlsx)")
+    add("--plot", metavar="FILE", help="draw the band or the scatter (.png, .svg or .pdf)")
+    add("--report", metavar="FILE.html", help="write a page with the figures and the tests")
+    add("--json", action="store_true", help="print the inputs and results as JSON")
+    add = parser.add_argument_group("running").add_argument
+    add("--workers", type=int, metavar="N", help="processes (default: one for each core)")
+    add("--timeout", type=float, metavar="SECONDS", help="for each solve, as in a sweep")
+
+
+def execute(options: argparse.Namespace) -> int:
+    from femnotch.study.case import Template
+    from femnotch.study.quantities import accuracy_warnings
+    from femnotch.study.sweep import Runner, check_output
+    from femnotch.study.table_output import write_table
+    from femnotch.study.tested import Tests
+
+    runner = Runner(options.workers, timeout=options.timeout)
+    check_target("--output", options.output, (".csv", ".xlsx"))
+    check_target("--plot", options.plot, (".png", ".svg", ".pdf"))
+    check_target("--report", options.report, (".html", ".htm"))
+    template = Template(options.case, changes(options))
+    tests = Tests(template, options.table, options.sheet, options.decimal)
+    check_output(options.output, options.case, options.table)
+    assessment = _assessment(tests, options)
+    table = tests.solve(runner)
+    try:
+        if failures := _notes(tests, table, "failed"):
+            for message in failures[:_MOST_LISTED]:
+                console.note(message)
+            console.note(
+                f"{len(failures)} of {len(tests.radii)} tests failed, so nothing is fitted"
+            )
+            return 1
+        with accuracy_warnings() as warnings:
+            verdict = assessment.verdict(table)
+        table = verdict.table
+    finally:  # the solves are worth keeping even if no fit comes of them
+        if options.output:
+            write_table(table, options.output)
+    warnings += _notes(tests, table, "warning")
+    if options.plot:
+        verdict.plot(options.plot)
+    if options.report:
+        from femnotch.study.verdict_report import write_report
+
+        source = Path(options.table).name
+        write_report(verdict, tests.input_names, template.data, source, warnings, options.report)
+    for message in warnings:
+        console.note(f"warning: {message}")
+    if options.json:
+        console.show_json(_record(verdict, template.data, warnings))
+    else:
+        console.show(f"{_test_lines(verdict)}\n\n{verdict.fit!r}")
+    return 0
+
+
+def _assessment(tests: Any, options: argparse.Namespace) -> Any:
+    from femnotch.study.verdict import Fatigue, Static
+
+    if "cycles" not in tests:
+        asked = [name for name in _OF_FATIGUE if getattr(options, name) is not None]
+        if asked or "runout" in tests:
+            what = f"--{asked[0].replace('_', '-')}" if asked else "the column runout"
+            raise InputError(f"{what} is for fatigue tests, but the table has no column cycles")
+        return Static(tests, options.critical_sed)
+    if options.critical_sed is not None:
+        raise InputError("--critical-sed is for static tests, but the table has a column cycles")
+    if not (options.loads and options.sed_of and (options.c_w is not None or "c_w" in tests)):
+        raise InputError(
+            "fatigue tests need their convention: --loads and --sed-of, each amplitude or range, "
+            "and --c-w (or a column c_w), which is 1 for no load-ratio weight"
+        )
+    method = options.method or "least_squares"
+    return Fatigue(tests, options.loads, options.sed_of, options.c_w, method, options.confidence)
+
+
+def _notes(tests: Any, table: Any, kind: str) -> list[str]:
+    """The first status of that kind of each test, with its place."""
+    notes: dict[int, str] = {}
+    for row, status in table["status"].items():
+        if status.startswith(kind):
+            notes.setdefault(row, f"{tests.place(row)}: {status.partition(': ')[2]}")
+    return list(notes.values())
+
+
+def _test_lines(verdict: Any) -> str:
+    names = ["sed", *verdict.added]
+    rows = [["test", *names]]
+    for i, values in enumerate(verdict.table[names].to_numpy(float)):
+        label = f"{i + 1} {verdict.series[i]}" if verdict.series else str(i + 1)
+        rows.append([console.printable(label), *map(_figure, values)])
+    return console.aligned(rows)
+
+
+def _figure(value: float) -> str:
+    if math.isnan(value):
+        return "-"
+    return f"{value:.0f}" if 1e4 <= abs(value) < 1e10 else f"{value:.5g}"
+
+
+def _record(verdict: Any, case: dict[str, Any], warnings: list[str]) -> dict[str, Any]:
+    from femnotch.study.case import FORMAT_VERSION
+
+    return {
+        "format_version": FORMAT_VERSION,
+        "femnotch_version": __version__,
+        "inputs": case,
+        "assessment": verdict.values,
+        "tests": _records(verdict.table),
+        "warnings": warnings,
+    }
+
+
+def _records(table: Any) -> Any:
+    """The rows as plain data, with null for what is missing."""
+    text = json.dumps(table.to_dict("records"), default=str)
+    return json.loads(text, parse_constant=lambda _: None)

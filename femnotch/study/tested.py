@@ -1,0 +1,160 @@
+"""A table of tested specimens: the columns of the test itself, and the SED of each row."""
+
+import difflib
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from femnotch._arrays import Array
+from femnotch._files import PathLike
+from femnotch.errors import InputError
+from femnotch.study.case import Template
+from femnotch.study.columns import is_key_like
+from femnotch.study.keys import literal, value_at
+from femnotch.study.plan import _LOAD_SIZES, _is_linear
+from femnotch.study.schema import Key
+from femnotch.study.sweep import Runner, Study
+from femnotch.study.tables import open_table
+
+_OF_THE_TEST = ("cycles", "runout", "c_w", "critical_sed", "series")
+_SIZES = {size for sizes in _LOAD_SIZES.values() for size in sizes}
+_ANSWERS = {"yes": True, "no": False, "si": True, "sì": True, "ja": True, "nein": False}
+# A shorter life with a fraction is one in thousands, such as 12.500, that was misread.
+_LEAST_FRACTIONAL_LIFE = 1000
+
+
+class _RowTemplate(Template):
+    """A case that leaves out each load of size 0, as in a pure torsion test among combined ones."""
+
+    def __init__(self, template: Template) -> None:
+        vars(self).update(vars(template))
+        self.all_linear = True
+
+    def filled(self, changes: Mapping[Key, Any]) -> dict[str, Any]:
+        data = super().filled(changes)
+        self.all_linear &= _is_linear(data)
+        if isinstance(loads := data.get("load"), list):
+            acting = [x for x in loads if all(value_at(x, (size,)) != 0 for size in _SIZES)]
+            data = data | {"load": acting or loads}
+        return data
+
+
+class Tests:
+    """The rows of a test table, checked and planned. ``radii`` has the control radii of each."""
+
+    def __init__(
+        self, template: Template, path: PathLike, sheet: str | None, decimal: str | None
+    ) -> None:
+        self._table = open_table(path, sheet, decimal, is_key_like)
+        self._names = _test_columns(list(self._table.columns))
+        rows = _RowTemplate(template)
+        self._study = Study(rows, path, None, sheet, decimal)
+        self.is_linear = rows.all_linear
+        self._check_loads()
+        self.radii: list[list[float]] = [[] for _ in range(len(self._table))]
+        for line in self._study.lines:
+            if line.refusal:
+                raise InputError(f"{self.place(line.row)}: {line.refusal}")
+            if line.radius is None:
+                raise InputError(
+                    f"{self.place(line.row)} has no control radius: give analysis.radii in the "
+                    "case, as a column, or with --set analysis.radii=0.28"
+                )
+            self.radii[line.row].append(line.radius)
+
+    def __contains__(self, column: str) -> bool:
+        return column in self._names
+
+    def place(self, row: int) -> str:
+        """Where a test is, for a message."""
+        return f"{self._table.source}, row {self._table.row_numbers[row]}"
+
+    @property
+    def input_names(self) -> list[str]:
+        """The names that the table's own columns have in the output."""
+        return list(self._study.rows.columns.output_names.values())
+
+    def positive(self, column: str) -> Array:
+        """A column of the test that needs a positive number in every row."""
+        name = self._names[column]
+        values = self._table.numbers(name)
+        for row, value in enumerate(values):
+            where = self._table.place(name, row)
+            if value is None or not 0 < value < np.inf:
+                found = "it is empty" if value is None else f"it is {value:g}"
+                raise InputError(f"{where}: {found}, and must be a number above 0")
+            if column == "cycles" and value < _LEAST_FRACTIONAL_LIFE and value % 1:
+                raise InputError(
+                    f"{where}: {value:g} is not a whole number of cycles. Write lives in full, "
+                    "with no mark between the thousands"
+                )
+        return np.array(values, float)
+
+    def runouts(self) -> Array:
+        """Whether each test was stopped unbroken; an empty cell is a failure."""
+        if "runout" not in self:
+            return np.zeros(len(self._table), bool)
+        name, found = self._names["runout"], []
+        for row, cell in enumerate(self._table.values(name)):
+            if isinstance(cell, str) and cell.isalpha():
+                cell = _ANSWERS.get(cell.lower(), cell if literal(cell) is None else literal(cell))
+            if cell not in (None, 0, 1):
+                raise InputError(
+                    f"{self._table.place(name, row)}: {cell!r} must be 1 or yes for a run-out, "
+                    "and 0, no or empty for a failure"
+                )
+            found.append(bool(cell))
+        return np.array(found)
+
+    def series(self) -> list[str] | None:
+        """The name of each test's series, if the table has that column."""
+        if "series" not in self:
+            return None
+        cells = self._table.verbatim(self._names["series"])
+        return ["(no series)" if cell is None else str(cell) for cell in cells]
+
+    def solve(self, runner: Runner) -> pd.DataFrame:
+        """The table of a sweep, indexed by test."""
+        table = self._study.run(runner, None)
+        table.index = pd.Index([line.row for line in self._study.lines])
+        return table
+
+    def _check_loads(self) -> None:
+        keys = self._study.rows.columns.keys
+        loads = [name for name, key in keys.items() if key[0] == "load" and key[-1] in _SIZES]
+        if not loads:
+            raise InputError(
+                f"{self._table.source} has no column for the load of each test, such as "
+                "load.net_stress, load.force or, among several loads, load[0].net_stress"
+            )
+        for row in range(len(self._table)):
+            given = {keys[n][:-1] for n in loads if self._table.columns[n][row] is not None}
+            # The case's own load must not stand in for a value that the test lacks.
+            if missing := [name for name in loads if keys[name][:-1] not in given]:
+                raise InputError(
+                    f"{self._table.place(missing[0], row)}: it is empty. Give the load of the "
+                    "test, or 0 for one of several loads that did not act"
+                )
+
+
+def _test_columns(names: list[str]) -> dict[str, str]:
+    """The name in the table of each column of the test. A near miss would silently drop it."""
+    by_letters = {column.replace("_", ""): column for column in _OF_THE_TEST}
+    letters = {name: re.sub(r"[\W_]", "", name.lower()) for name in names}
+    found: dict[str, str] = {}
+    for name in names:
+        if (column := by_letters.get(letters[name])) and found.setdefault(column, name) != name:
+            raise InputError(f"{found[column]!r} and {name!r} are both {column}")
+    missing = [spelled for spelled, column in by_letters.items() if column not in found]
+    for name in (name for name in names if not name.lower().startswith("input.")):
+        close = difflib.get_close_matches(letters[name], missing, 1, 0.8)
+        close += [spelled for spelled in missing if len(spelled) > 2 and spelled in letters[name]]
+        if close and name not in found.values() and close[0] != "series":
+            raise InputError(
+                f"the column {name!r} looks like {by_letters[close[0]]!r}: give it that name or, "
+                f"to pass it through, name it 'input.{name}'"
+            )
+    return found
