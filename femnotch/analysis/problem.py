@@ -89,7 +89,7 @@ class Problem:
             )
 
     def model_at(self, resolution: Resolution) -> Model:
-        mesh = build_mesh(self._shape_with_zones(), resolution.grading)
+        mesh = build_mesh(self.shape_with_zones(), resolution.grading)
         for axis in (1, 0):  # x last, which is the order that periodic ties rely on
             if mesh.folded[axis] and not self.is_symmetric(axis):
                 mesh = mesh.unfolded(axis)
@@ -113,7 +113,7 @@ class Problem:
         even = all(case.parity[axis] > 0 for case in cases)
         return self.is_linear or even or all(case.action == "twist" for case in cases)
 
-    def _shape_with_zones(self) -> Shape:
+    def shape_with_zones(self) -> Shape:
         far, seams = 2 * self.shape.size, list(self.shape.seams)
         for axis in range(2):
             for level in sorted({end for bounds in self._zone_bounds(axis) for end in bounds}):

@@ -108,7 +108,7 @@ class Solution:
         local, radial, pitch = points.copy(), self.shape.radial_axis, self.shape.pitch
         cells = np.round(points[:, 0] / pitch) if pitch else None
         if cells is not None:
-            local[:, 0] -= cells * pitch
+            local[:, 0] -= cells * (pitch or 0)
         if radial is not None:
             # A point on the axis is moved just off it, where u / r has its limit.
             distance = np.hypot(points[:, radial], points[:, 2])

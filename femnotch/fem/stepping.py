@@ -163,6 +163,8 @@ class _March:
             )
         elif self.target is None:
             cause = "The load is probably beyond the limit load; lower it, or give a displacement"
+            if loading.kind == "moment" and not self.case.held:
+                cause = "Either that is the limit load, or the loaded ends yield first: give jaws"
         else:
             cause = "The strains there are too large to follow"
         return SolveError(

@@ -27,9 +27,8 @@ class Grading:
     tip_depth: float  # size of the innermost elements at a sharp tip, as a share of its clearance
     corner_layers: int  # rings of elements at any other singular point
     order: int  # of the geometry
+    kink_share: float = 1.0  # size where a root arc meets a flank, as a share of that on the arc
     smallest_radius: float = math.inf  # a tip is resolved as if its clearance were at most this
-    largest: float = math.inf  # size anywhere
-    seam_size: float = math.inf  # size along the seams
 
 
 class SizeField:
@@ -42,8 +41,13 @@ class SizeField:
         self.clearance = {point: shape.clearance(point) for point in features}
         sources = [(*point, grading.corner_share * gap) for point, gap in self.clearance.items()]
         sources += [(*p, 2 * grading.corner_share * shape.clearance(p)) for p in shape.corners]
-        roots = (site for site in shape.drawn_sites if not site.is_sharp)
-        sources += [(*site.tip, _AT_ROOT * grading.arc_step * site.radius) for site in roots]
+        for site in shape.drawn_sites:
+            if size := grading.arc_step * site.radius:
+                sources.append((*site.tip, _AT_ROOT * size))
+                if grading.kink_share < 1:
+                    kinks = site.along_edge(site.joints[1:-1])[0]
+                    kinks = kinks[norm(kinks - site.tip) > 1e-6 * site.radius]
+                    sources += [(x, y, grading.kink_share * size) for x, y in kinks]
         for point in shape.load_points:
             x, y = np.where(shape.mirrors, np.abs(point), point)
             nearest = min(math.dist((x, y), feature) for feature in features)
@@ -51,12 +55,8 @@ class SizeField:
         for curve in shape.curves:
             if not isinstance(curve, Line):
                 sources += _curvature_sources(curve, grading.arc_step)
-        if math.isfinite(grading.seam_size):
-            for start, end in shape.seams:
-                count = min(math.ceil(math.dist(start, end) / grading.seam_size), 50) + 1
-                sources += [(x, y, grading.seam_size) for x, y in np.linspace(start, end, count)]
         self._sources = np.array(sources).reshape(-1, 3)
-        self._largest = min(grading.largest, shape.size * grading.corner_share)
+        self._largest = shape.size * grading.corner_share
 
     def _at(self, points: Array, sources: Array) -> Array:
         sizes = sources[:, 2] + self.grading.growth * norm(points[:, None] - sources[:, :2])

@@ -38,7 +38,9 @@ _OPTIONS = {
     "Mesh.SubdivisionAlgorithm": 0,
     "Mesh.ToleranceEdgeLength": 0,
 }
-_APT_LINE = "apt-get install libglu1-mesa libxcursor1 libxft2 libxinerama1 libxrender1 libgomp1"
+_APT_LINE = (
+    "apt-get install libglu1-mesa libgl1 libxcursor1 libxft2 libxinerama1 libxrender1 libgomp1"
+)
 
 
 def import_gmsh() -> Any:

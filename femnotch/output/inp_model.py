@@ -108,7 +108,7 @@ def deck_model(problem: Problem, circle: Circle | None, size: float, fold: bool)
             f"{len(problem.shape.sites)}; export a shorter row, or a PeriodicStrip"
         )
     folded = tuple(fold and _can_fold(problem, circle, axis) for axis in range(3))
-    shape = whole_shape(problem._shape_with_zones(), [i for i in (0, 1) if not folded[i]])
+    shape = whole_shape(problem.shape_with_zones(), [i for i in (0, 1) if not folded[i]])
     far, seams = 2 * shape.size, list(shape.seams)
     if circle and circle.side and not folded[1]:
         seams.append(((-far, 0.0), (far, 0.0)))

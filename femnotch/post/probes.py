@@ -68,6 +68,8 @@ def as_points(name: str, points: Any) -> Array:
 def fields_at(state: State, points: Array, judged: str = "stress") -> Fields:
     """The fields at points (..., 3), refined until the ``judged`` one is accurate."""
     flat = points.reshape(-1, 3)
+    if not len(flat):
+        return Fields(*(np.zeros(points.shape[:-1] + tail) for tail in ((3, 3), (3, 3), (3,), ())))
     singular = _on_singular_point(state.solution(), flat) & (judged != "displacement")
 
     @cache

@@ -3,11 +3,13 @@
 import math
 from dataclasses import dataclass
 
+from femnotch._arrays import Array
 from femnotch._checks import number_fields
 from femnotch.errors import InputError
 from femnotch.loads import Bending, Jaws, Load, Tension, Torsion
 from femnotch.specimens.curves import Line, as_point
 from femnotch.specimens.loading import (
+    Drive,
     Held,
     LoadCase,
     Loading,
@@ -20,6 +22,11 @@ from femnotch.specimens.notches import Notch, check_notch, half_mouth, half_prof
 from femnotch.specimens.shape import MIRROR, Shape
 
 _END = "end"
+
+
+def _twist(points: Array) -> Array:
+    """The two ends turning against each other by one radian."""
+    return ((points[..., :1] > 0) - 0.5) * points[..., 1:] * (0, 0, 1)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,8 +84,9 @@ class RoundBar(Specimen):
             modulus, net_modulus = (math.pi * radius**3 / 2 for radius in radii)
 
             def twisted(torque: float) -> LoadCase:
-                shear = end_traction(_END, 2, slope=torque / (modulus * radii[0]))
-                return LoadCase(parity=(-1, 1), action="twist", tractions=(shear,))
+                # Rigid ends, since a linear shear would exceed yield before the bar does.
+                held, drive = Held(_END, {2: 0.0}), Drive(_END, _twist, torque, (-1, 1))
+                return LoadCase((-1, 1), "twist", held=(held,), drives=(drive,))
 
             return sized(load, modulus, net_modulus, twisted)
         if isinstance(load, Bending) and load.jaws is None:

@@ -1,0 +1,34 @@
+# Every target sets up what it needs: a virtual environment in .venv, and gmsh's system libraries.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+# The solver's matrices are small, so more threads for each process only get in the way.
+ONE_THREAD := OMP_NUM_THREADS=1
+
+.PHONY: demo test lint validate benchmark
+
+demo: $(VENV)/.base
+	$(BIN)/femnotch run geometries/pps_gf40_strip.toml
+
+test: $(VENV)/.dev
+	$(ONE_THREAD) $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+validate: $(VENV)/.base
+	$(ONE_THREAD) $(BIN)/python -m benchmarks.validate
+
+benchmark: $(VENV)/.peers
+	$(BIN)/python -m benchmarks.race
+
+$(VENV)/.base: pyproject.toml
+	sh .ci/setup "$(PYTHON)" "$(VENV)"
+	touch $@
+
+$(VENV)/.dev $(VENV)/.peers: $(VENV)/.%: $(VENV)/.base
+	$(BIN)/python -m pip install --quiet --no-compile -e ".[$*]"
+	touch $@
