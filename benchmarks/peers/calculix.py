@@ -40,7 +40,11 @@ def read_dat(text: str) -> Totals:
 
 
 def run(path: Path, timeout: float = 600) -> Totals:
-    """Solve a deck on one thread. CalculiX leaves its files beside it."""
+    return read_dat(printed(path, timeout))
+
+
+def printed(path: Path, timeout: float = 600) -> str:
+    """Solve a deck on one thread, and read its .dat file. CalculiX leaves its files beside it."""
     if CCX is None:
         raise RuntimeError(MISSING)
     done = subprocess.run(
@@ -54,7 +58,7 @@ def run(path: Path, timeout: float = 600) -> Totals:
     )
     if done.returncode or "*ERROR" in done.stdout:
         raise RuntimeError(f"CalculiX failed with status {done.returncode}:\n{done.stdout[-1500:]}")
-    return read_dat(path.with_suffix(".dat").read_text())
+    return path.with_suffix(".dat").read_text()
 
 
 def solve(
