@@ -39,6 +39,11 @@ def cross(a: Array, b: Array) -> Array:
     return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
 
 
+def as_complex(vectors: Array) -> Array:
+    """Plane vectors (..., 2) as x + iy."""
+    return np.ascontiguousarray(vectors, float).view(complex)[..., 0]
+
+
 def norm(vectors: Array) -> Array:
     """The lengths of plane vectors (..., 2)."""
     return np.hypot(vectors[..., 0], vectors[..., 1])

@@ -12,7 +12,7 @@ from femnotch._arrays import Array
 from femnotch.fem.space import Space
 from femnotch.meshing.reference import differentiation, monomials, shape_coefficients, triangle_rule
 
-_ENTRIES_IN_CACHE = 60_000
+_ENTRIES_IN_CACHE = 160_000
 
 
 @cache
@@ -122,8 +122,10 @@ class Integrator:
             if through is not None:
                 reference = reference @ through
             reference = reference.reshape(len(reference), len(self._products), -1)
-            half = reference.swapaxes(1, 2) @ self._products
-            half.reshape(len(half), -1).take(layout, 1, matrices[part], "clip")
+            rows = reference.swapaxes(1, 2).reshape(-1, len(self._products))
+            (rows @ self._products).reshape(len(reference), -1).take(
+                layout, 1, matrices[part], "clip"
+            )
         return matrices.reshape(count, *(self.space.dofs.shape[1],) * 2)
 
     def _on_reference(self, part: slice, tangent: Array) -> Array:

@@ -1,6 +1,7 @@
 """A load case on a space: which unknowns are given, and the forces on the others."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy.linalg import qr
@@ -92,7 +93,10 @@ def constrain(integrator: Integrator, shape: Shape, case: LoadCase) -> Constrain
     force = force.ravel()
     if len(drives):
         force += np.linalg.solve(drives @ drives.T, drive_forces) @ drives
-    motions, weights = _pin(integrator, fixed, owner, case.balanced)
+    motions = weights = np.zeros((0, space.size))
+    quartered = all(space.mesh.folded) and case.parity == (1, 1)
+    if not quartered or (space.plies and not space.plies.folded):
+        motions, weights = _pin(integrator, fixed, owner, case.balanced)
     return Constraints(fixed.ravel(), owner, prescribed.ravel(), drives, force, motions, weights)
 
 
@@ -128,6 +132,13 @@ def _drives(space: Space, shape: Shape, case: LoadCase) -> tuple[Array, Array]:
     return np.reshape(vectors, (len(vectors), space.size)), np.array(forces)
 
 
+@cache
+def _along_edge(order: int, count: int) -> Array:
+    """The functions of an edge at its Gauss points."""
+    t = line_rule(count)[0]
+    return np.vstack([1 - t, t, edge_functions(order, t).T])
+
+
 def _add_traction(force: Array, space: Space, traction: EdgeTraction) -> None:
     mesh = space.mesh
     rim = mesh.rim_named(traction.on)
@@ -141,8 +152,9 @@ def _add_traction(force: Array, space: Space, traction: EdgeTraction) -> None:
     outward = -mesh.orientation[elements] * np.where(sides == 2, -1, 1)
     values = traction.value(points, left_of(tangents) * (outward[:, None] / lengths)[..., None])
     values = values @ space.kinematics.displacement
-    functions = np.column_stack([1 - t, t, edge_functions(space.order, t)])
-    nodal = functions.T @ (values * (weights * lengths * space.depth(points))[..., None])
+    nodal = _along_edge(space.order, len(t)) @ (
+        values * (weights * lengths * space.depth(points))[..., None]
+    )
     _, z_weights, z_table = space.through_rule()
     through = (z_weights @ z_table[:, 0])[:, None]
     np.add.at(force, space.rim_functions(rim), nodal[:, :, None] * through)

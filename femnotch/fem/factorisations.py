@@ -4,11 +4,11 @@
 """
 
 import importlib.util
+from functools import lru_cache
 from typing import Any, Protocol
 
 import numpy as np
 from scipy.linalg import lapack
-from scipy.sparse import csr_matrix, triu
 
 from femnotch._arrays import Array
 
@@ -17,6 +17,10 @@ from femnotch._arrays import Array
 _BAND_BEATS_PARDISO = {False: 1e10, True: 3e8}
 _BAND_BEATS_SUPERLU = 3e11
 _MOST_BAND_ENTRIES = 8e7
+
+# Once glibc has seen a block of this size freed, it stops handing the few megabytes of each solve
+# back to the system, and faulting them in again for the next. That saves a fifth of the time.
+np.empty(2_000_000)
 
 
 class Factorisation(Protocol):
@@ -37,16 +41,27 @@ def factorisation_for(equations: Array, count: int, reused: bool) -> Factorisati
     return Band(equations, count, width)
 
 
+@lru_cache(maxsize=16)
+def _lower_triangle(size: int) -> tuple[Array, Array, Array]:
+    rows, columns = np.tril_indices(size)
+    return rows * size + columns, rows, columns
+
+
 class Band:
     def __init__(self, equations: Array, count: int, width: int) -> None:
         self._shape = count, width + 1
-        rows, columns = equations[:, :, None], equations[:, None]
-        stored = (rows >= columns) & (rows < count)
-        self._places = np.where(stored, columns * width + rows, count * (width + 1)).ravel()
+        self._entries, i, j = _lower_triangle(equations.shape[1])
+        first, second = equations.take(i, 1), equations.take(j, 1)
+        rows, columns = np.maximum(first, second), np.minimum(first, second)
+        self._places = np.where(rows < count, columns * width + rows, count * (width + 1)).ravel()
+        # Where periodic ties join two unknowns of one element, both their entries count.
+        self._twice = np.flatnonzero((rows == columns) & (i != j) & (rows < count))
 
     def factor(self, matrices: Array) -> None:
         size = self._shape[0] * self._shape[1]
-        band = np.bincount(self._places, matrices.ravel(), size + 1)[:-1].reshape(self._shape)
+        values = matrices.reshape(len(matrices), -1).take(self._entries, 1).ravel()
+        values[self._twice] *= 2
+        band = np.bincount(self._places, values, size + 1)[:-1].reshape(self._shape)
         self._factor, failed_at = lapack.dpbtrf(band.T, lower=1, overwrite_ab=1)
         if failed_at:
             raise np.linalg.LinAlgError("the matrix is not positive definite")
@@ -65,7 +80,9 @@ class _Sparse:
         self._starts = np.searchsorted(keys, np.arange(count + 1) * count)
         self._columns, self._count = keys % count, count
 
-    def _upper(self, matrices: Array) -> csr_matrix:
+    def _upper(self, matrices: Array) -> Any:
+        from scipy.sparse import csr_matrix
+
         values = np.bincount(self._places, matrices[self._stored])
         return csr_matrix((values, self._columns, self._starts), (self._count, self._count))
 
@@ -91,6 +108,7 @@ class Pardiso(_Sparse):
 
 class SuperLU(_Sparse):
     def factor(self, matrices: Array) -> None:
+        from scipy.sparse import triu
         from scipy.sparse.linalg import splu
 
         upper = self._upper(matrices)

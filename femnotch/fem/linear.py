@@ -12,7 +12,7 @@ from femnotch.fem.fields import Displacement, ElasticField
 from femnotch.fem.model import Model
 from femnotch.fem.solution import Solution, Term
 from femnotch.fem.space import Space
-from femnotch.fem.system import System
+from femnotch.fem.system import System, submatrices
 from femnotch.specimens.loading import Loading
 
 
@@ -55,9 +55,9 @@ def _solve_pair(space: Space, constraints: Constraints, matrices: Array) -> Arra
     """The displacements of the space's order, and of the order below."""
     lower = space.lower_dofs()
     high = System(space, constraints)
-    low = System(space, constraints, lower, high.ranks)
+    low = System(space, constraints, lower, high.places)
     pair = []
-    for system, own in ((high, matrices), (low, matrices.take(lower, 1).take(lower, 2))):
+    for system, own in ((high, matrices), (low, submatrices(matrices, lower))):
         try:
             system.factor(own)
         except np.linalg.LinAlgError as error:

@@ -17,7 +17,7 @@ from femnotch.fem.kinematics import Kinematics
 from femnotch.fem.model import Model
 from femnotch.fem.solution import Solution
 from femnotch.fem.space import Space
-from femnotch.fem.system import System
+from femnotch.fem.system import System, submatrices
 from femnotch.specimens.loading import Held, LoadCase
 
 # The shear stiffness over (bending stiffness / span²), and the error in the load that it leaves.
@@ -62,10 +62,10 @@ def first_mode(model: Model, prestress: Solution, clamped: str) -> PlateMode:
         membrane = np.zeros((*stress.shape[:2], 1, 9, 9))
         membrane[:, :, 0, 2:6:3, 2:6:3] = -stress[:, :, order][..., [[0, 5], [5, 1]]]
         system = System(space, constraints, local)
-        geometric = integrator.slot_matrices(membrane).take(local, 1).take(local, 2)
+        geometric = submatrices(integrator.slot_matrices(membrane), local)
         free = np.setdiff1d(system.dofs, np.flatnonzero(constraints.fixed))
         try:
-            system.factor(bending.take(local, 1).take(local, 2))
+            system.factor(submatrices(bending, local))
             found.append(_lowest(system, geometric, free))
         except (np.linalg.LinAlgError, ArpackError) as error:
             raise SolveError(f"the buckling mode was not found: {error}") from error

@@ -24,18 +24,18 @@ class Space:
     thickness: float = 1.0
     plies: Plies | None = None
 
-    @property
+    @cached_property
     def shape(self) -> tuple[int, int, int]:
         """The counts of plane functions, functions of z, and components."""
         planes = self.bubbles_from + len(self.mesh.triangles) * self._bubbles
         return planes, self.plies.size if self.plies else 1, len(self.kinematics.components)
 
-    @property
+    @cached_property
     def block(self) -> int:
         """The unknowns of one plane function."""
         return self.shape[1] * self.shape[2]
 
-    @property
+    @cached_property
     def size(self) -> int:
         return self.shape[0] * self.block
 
@@ -43,7 +43,7 @@ class Space:
     def _bubbles(self) -> int:
         return function_count(self.order) - 3 * self.order
 
-    @property
+    @cached_property
     def bubbles_from(self) -> int:
         return len(self.mesh.vertices) + self.mesh.edge_count * (self.order - 1)
 
@@ -86,9 +86,9 @@ class Space:
 
     def lower_dofs(self) -> Array:
         """Where the unknowns of one order less stand in an element."""
-        places = np.arange(self.dofs.shape[1]).reshape(-1, *self.shape[1:])
-        places = places[lower_functions(self.order, self.order - 1)]
-        return (places[:, self.plies.lower_functions()] if self.plies else places).ravel()
+        through = self.plies.lower_functions() if self.plies else np.zeros(1, int)
+        places = lower_functions(self.order)[:, None] * self.shape[1] + through
+        return (places[..., None] * self.shape[2] + np.arange(self.shape[2])).ravel()
 
     def gather(self, element_vectors: Array) -> Array:
         """Add up the vectors of all elements."""

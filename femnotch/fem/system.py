@@ -1,29 +1,18 @@
 """Solving with element matrices: condensation of the bubbles, then one sparse factorisation."""
 
 import numpy as np
-from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from femnotch._arrays import Array
 from femnotch.fem.constraints import Constraints
 from femnotch.fem.factorisations import factorisation_for
+from femnotch.fem.ordering import function_places
 from femnotch.fem.space import Space
 
 
-def function_ranks(space: Space, owner: Array) -> Array:
-    """A place for each vertex and edge function that keeps neighbours close."""
-    mesh, vertex_count = space.mesh, len(space.mesh.vertices)
-    count = vertex_count + mesh.edge_count
-    entity = np.append(
-        np.arange(vertex_count), np.arange(vertex_count, count).repeat(space.order - 1)
-    )
-    nodes = entity[
-        owner[space.functions[:, [0, 1, 2, *range(3, 3 * space.order, space.order - 1)]]]
-    ]
-    rows, columns = np.divmod(np.unique(nodes[:, :, None] * count + nodes[:, None]), count)
-    starts = np.searchsorted(rows, np.arange(count + 1))
-    graph = csr_matrix((np.ones(len(rows), bool), columns, starts), (count, count))
-    return np.argsort(reverse_cuthill_mckee(graph, symmetric_mode=True))[entity]
+def submatrices(matrices: Array, local: Array) -> Array:
+    """The rows and columns of some local unknowns."""
+    entries = local[:, None] * matrices.shape[1] + local
+    return matrices.reshape(len(matrices), -1).take(entries, axis=1)
 
 
 class System:
@@ -37,7 +26,7 @@ class System:
         space: Space,
         constraints: Constraints,
         local: Array | None = None,
-        ranks: Array | None = None,
+        places: Array | None = None,
         reused: bool = False,
     ) -> None:
         self.size, self.drives = space.size, constraints.drives
@@ -45,7 +34,7 @@ class System:
         block, owner = space.block, constraints.owner
         self.outer = outer = int((self.dofs[0] < space.bubbles_from * block).sum())
         self.inner_free = ~constraints.fixed[self.dofs[:, outer:]]
-        self.ranks = function_ranks(space, owner) if ranks is None else ranks
+        self.places = function_places(space, owner) if places is None else places
         functions, within = np.divmod(self.dofs[:, :outer], block)
         shared = owner[functions] * block + within
         used = np.zeros(space.size, bool)
@@ -54,19 +43,22 @@ class System:
         self.count = len(unknowns)
         # Fixed unknowns all go to one spare equation, which is never solved.
         numbers = np.full(space.size, self.count)
-        numbers[unknowns[np.argsort(self.ranks[unknowns // block], kind="stable")]] = range(
-            self.count
-        )
+        in_order = unknowns[np.argsort(self.places[unknowns // block], kind="stable")]
+        numbers[in_order] = np.arange(self.count)
         self.equations = numbers[shared]
+        self._equation_of = np.full(space.size, self.count)
+        self._equation_of[self.dofs[:, :outer]] = self.equations
         self.factorisation = factorisation_for(self.equations, self.count, reused)
 
     def factor(self, matrices: Array) -> None:
         """Factorise. Raises LinAlgError if the matrix is not positive definite."""
         self.matrices, outer, free = matrices, self.outer, self.inner_free
         inner, coupling = matrices[:, outer:, outer:], matrices[:, outer:, :outer]
-        if not free.all():
+        if free.all():
+            self.inner_inverse = np.linalg.inv(inner)
+        else:
             inner = np.where(free[:, :, None] & free[:, None], inner, np.eye(free.shape[1]))
-        self.inner_inverse = np.linalg.inv(inner) * free[:, :, None]
+            self.inner_inverse = np.linalg.inv(inner) * free[:, :, None]
         self.elimination = self.inner_inverse @ coupling
         condensed = coupling.swapaxes(1, 2) @ self.elimination
         self.factorisation.factor(np.subtract(matrices[:, :outer, :outer], condensed, condensed))
@@ -83,13 +75,11 @@ class System:
     def _solve_held(self, force: Array) -> Array:
         inner_dofs = self.dofs[:, self.outer :]
         inner = force[inner_dofs]
-        equation_of = np.full(self.size, self.count)
-        equation_of[self.dofs[:, : self.outer]] = self.equations
         passed_on = (inner[:, None] @ self.elimination).ravel()
-        reduced = np.bincount(equation_of, force, self.count + 1)
+        reduced = np.bincount(self._equation_of, force, self.count + 1)
         reduced -= np.bincount(self.equations.ravel(), passed_on, self.count + 1)
         solved = np.append(self.factorisation.solve(reduced[:-1]), 0)
-        u = solved[equation_of]
+        u = solved[self._equation_of]
         bubbles = (
             self.inner_inverse @ inner[..., None] - self.elimination @ solved[self.equations, None]
         )

@@ -54,6 +54,11 @@ class Mesh:
     def edge_count(self) -> int:
         return len(self._edges[2])
 
+    @property
+    def edge_ends(self) -> Array:
+        elements, sides = np.divmod(self._edges[2], 3)
+        return self.triangles[elements[:, None], EDGES[sides]]
+
     @cached_property
     def rim_sides(self) -> tuple[Array, Array]:
         """The element behind each boundary edge, and which of its sides that is."""

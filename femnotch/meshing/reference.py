@@ -63,6 +63,7 @@ def edge_functions(order: int, t: Array) -> Array:
     return (t * (1 - t))[:, None] * _kernels(order - 1, 2 * t - 1)
 
 
+@cache
 def lattice(divisions: int) -> Array:
     """Evenly spaced points that cover the triangle."""
     return np.stack(_exponents(divisions), axis=-1) / divisions
@@ -89,8 +90,10 @@ def shape_coefficients(order: int) -> Array:
     return coefficients
 
 
-def lower_functions(order: int, lower: int) -> Array:
-    """Where the functions of order ``lower`` stand among those of ``order``."""
+@cache
+def lower_functions(order: int) -> Array:
+    """Where the functions of one order less stand."""
+    lower = order - 1
     edges = [3 + side * (order - 1) + np.arange(lower - 1) for side in range(3)]
     bubbles = 3 * order + np.arange(function_count(lower) - 3 * lower)
     return np.concatenate([np.arange(3), *edges, bubbles])

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from femnotch._arrays import Array, norm
+from femnotch._arrays import Array, as_complex, norm
 from femnotch.errors import SolveError
-from femnotch.specimens.curves import Curve, Line, Point
+from femnotch.specimens.curves import Arc, Curve, Line, Point
 from femnotch.specimens.shape import Shape
 
-_CLUSTERED = np.geomspace(1e-9, 0.25, 40)
+_CLUSTERED = np.geomspace(1e-9, 0.25, 32)
 _FIRST_SAMPLES = np.concatenate([[0], _CLUSTERED, [0.375, 0.5, 0.625], 1 - _CLUSTERED[::-1], [1]])
 _MOST_SEGMENTS = 20_000
 _AT_ROOT = 0.5  # of the size along the arc, since the stress falls fastest into the material
@@ -59,8 +59,9 @@ class SizeField:
         self._largest = shape.size * grading.corner_share
 
     def _at(self, points: Array, sources: Array) -> Array:
-        sizes = sources[:, 2] + self.grading.growth * norm(points[:, None] - sources[:, :2])
-        return sizes.min(axis=1, initial=self._largest)
+        distances = abs(as_complex(sources[:, :2])[:, None] - as_complex(points))
+        sizes = sources[:, 2:] + self.grading.growth * distances
+        return sizes.min(axis=0, initial=self._largest)
 
     def at(self, point: Point) -> float:
         return float(self._at(np.array([point]), self._sources)[0])
@@ -82,19 +83,22 @@ class SizeField:
         t = _FIRST_SAMPLES
         while True:
             density = length / self._at(curve.at(t), sources)
-            steps = np.diff(t) * (density[1:] + density[:-1]) / 2
+            steps = (t[1:] - t[:-1]) * (density[1:] + density[:-1]) / 2
             if steps.max() <= 1:
                 break
             if len(t) > 4 * _MOST_SEGMENTS:
                 raise SolveError("the outline needs too many elements: its features are too small")
             t = np.sort(np.append(t, (t[1:] + t[:-1])[steps > 1] / 2))
-        needed = np.append(0, np.cumsum(steps))
+        needed = np.concatenate([[0], steps.cumsum()])
         count = max(math.ceil(needed[-1] - 0.11), 1)
         return np.interp(np.arange(count + 1) * (needed[-1] / count), needed, t)
 
 
 def _curvature_sources(curve: Curve, step: float) -> list[tuple[float, float, float]]:
     """Sizes at points of a curve, spaced so that it turns a quarter of a step between them."""
+    if isinstance(curve, Arc):
+        count, size = math.ceil(4 * abs(curve.sweep) / step), min(step * curve.radius, curve.length)
+        return [(x, y, size) for x, y in curve.at(np.arange(count + 1) / count).tolist()]
     t = np.linspace(0, 1, 257)
     bend = abs(curve.curvature(t)) + 0.1 / curve.length
     turned = np.append(0, np.cumsum(bend[1:] + bend[:-1])) * curve.length / 512

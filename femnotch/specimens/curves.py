@@ -24,20 +24,23 @@ class Line:
 
     def at(self, t: Any) -> Array:
         t = np.asarray(t)[..., None]
-        return (1 - t) * self.start + t * self.end
+        return ((1 - t) * complex(*self.start) + t * complex(*self.end)).view(float)
 
     def tangent(self, t: Any) -> Array:
-        return np.zeros((*np.shape(t), 2)) + np.subtract(self.end, self.start) / self.length
+        along = (complex(*self.end) - complex(*self.start)) / self.length
+        return np.full((*np.shape(t), 1), along).view(float)
 
     def curvature(self, t: Any) -> Array:
         return np.zeros(np.shape(t))
 
     def part(self, first: float, last: float) -> "Line":
-        return replace(self, start=as_point(self.at(first)), end=as_point(self.at(last)))
+        (a, b), (c, d) = self.start, self.end
+        start, end = (((1 - t) * a + t * c, (1 - t) * b + t * d) for t in (first, last))
+        return Line(as_point(start), as_point(end), self.names)
 
     def moved(self, flip: Point, shift: Point = (0, 0)) -> "Line":
         start, end = (_moved(point, flip, shift) for point in (self.start, self.end))
-        return replace(self, start=start, end=end)
+        return Line(start, end, self.names)
 
 
 @dataclass(frozen=True)
@@ -55,7 +58,8 @@ class Arc:
         return self.radius * abs(self.sweep)
 
     def at(self, t: Any) -> Array:
-        return self.centre + self.radius * unit(self.first + np.asarray(t) * self.sweep)
+        turn = np.exp(np.asarray(t)[..., None] * (1j * self.sweep) + 1j * self.first)
+        return (complex(*self.centre) + self.radius * turn).view(float)
 
     def tangent(self, t: Any) -> Array:
         return unit(self.first + np.asarray(t) * self.sweep + math.copysign(np.pi / 2, self.sweep))
@@ -135,7 +139,7 @@ def _moved(point: Point, flip: Point, shift: Point) -> Point:
 
 def unit(angle: Any) -> Array:
     """Unit vectors (..., 2) at angles in radians."""
-    return np.stack([np.cos(angle), np.sin(angle)], axis=-1)
+    return np.exp(1j * np.asarray(angle)[..., None]).view(float)
 
 
 def left_of(vectors: Array) -> Array:
@@ -152,7 +156,8 @@ def polyline(curve: Curve) -> Array:
     """Points along a curve, close enough to measure distances by."""
     if isinstance(curve, Line):
         return np.array([curve.start, curve.end])
-    return curve.at(np.linspace(0, 1, 33 if isinstance(curve, Arc) else 129))
+    count = 32 if isinstance(curve, Arc) else 128
+    return curve.at(np.arange(count + 1) / count)
 
 
 def turning(before: Curve, after: Curve) -> float:
