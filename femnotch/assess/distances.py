@@ -10,6 +10,7 @@ from femnotch.errors import InputError
 from femnotch.fem.solution import Solution
 from femnotch.post.estimate import Estimate, relative
 from femnotch.post.notch import NotchResult
+from femnotch.post.probes import _OVERSTATED
 from femnotch.post.result import Result
 
 _LINE_POINTS, _RAYS = 48, 121
@@ -80,17 +81,19 @@ def _of_notch(
 
 
 def _opening(solution: Solution, places: Array, rays: Array, sense: int) -> tuple[Array, Array]:
-    """The largest normal stress, times ``sense``, on planes through rays; and a bound of its error.
+    """The largest normal stress, times ``sense``, on planes through rays; and its error.
 
     Places and rays are complex numbers in z = 0.
     """
     zero = np.zeros(len(places))
     orders = tensor(solution.probe(np.column_stack([places.real, places.imag, zero])).stress)
-    stress, normals = sense * orders[:, 0], np.column_stack([-rays.imag, rays.real, zero])
-    traction = np.einsum("nij,nj->ni", stress, normals)
-    across, shear, lateral = (traction * normals).sum(axis=1), traction[:, 2], stress[:, 2, 2]
-    principal = (across + lateral) / 2 + np.hypot((across - lateral) / 2, shear)
-    return principal, abs(orders[:, 0] - orders[:, 1]).max(axis=(1, 2))
+    stress, normals = sense * orders, np.column_stack([-rays.imag, rays.real, zero])
+    traction = np.einsum("noij,nj->oni", stress, normals)
+    across, shear, lateral = (traction * normals).sum(axis=2), traction[..., 2], stress[..., 2, 2].T
+    high, low = (across + lateral) / 2 + np.hypot((across - lateral) / 2, shear)
+    # The two orders may give one value by chance, but then their tensors still differ.
+    gap = abs(orders[:, 0] - orders[:, 1]).max(axis=(1, 2)) / _OVERSTATED
+    return high, np.maximum(abs(high - low), gap)
 
 
 def _summit(x: Array, y: Array) -> float:

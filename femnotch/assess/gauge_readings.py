@@ -1,14 +1,17 @@
 """What strain gauges round a notch tip would read."""
 
+import warnings
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from femnotch._array_checks import aligned, numbers, read_only
 from femnotch._arrays import Array
 from femnotch._checks import instance, number
-from femnotch.errors import InputError, NotDefinedError
+from femnotch.errors import AccuracyWarning, InputError, NotDefinedError
+from femnotch.post.estimate import warn_user
 from femnotch.post.notch import NotchResult
-from femnotch.post.probes import fields_at
+from femnotch.post.probes import _POINT_SLACK, fields_at
 from femnotch.post.result import Result
 
 _GRID_POINTS = 6
@@ -47,13 +50,22 @@ def virtual_gauges(
     places = centres[:, None] + axes[:, None] * (along[:, None] + 1j * across).ravel()
     face = problem.shape.thickness / 2 * (problem.model == "solid")
     points = np.stack([places.real, places.imag, np.full(places.shape, face)], axis=-1)
-    strain = fields_at(result._state, points, "strain").strain[..., :2, :2]
+    with warnings.catch_warnings():  # what counts is the error of a grid's mean, not of each point
+        warnings.simplefilter("ignore", AccuracyWarning)
+        fields = fields_at(result._state, points, "strain")
+    strain, shares = fields.strain[..., :2, :2], np.outer(weights, more).ravel()
     unit = np.column_stack([axes.real, axes.imag])
-    readings = np.einsum("gi,gpij,gj,p->g", unit, strain, unit, np.outer(weights, more).ravel())
+    readings = np.einsum("gi,gpij,gj,p->g", unit, strain, unit, shares)
     if np.isnan(readings).any():
         i = int(np.isnan(readings).argmax())
         raise InputError(
             f"the gauge at r = {r[i]:g}, theta = {theta[i]:g} does not lie wholly on the specimen"
+        )
+    errors = fields.error @ shares
+    if errors[i := int(errors.argmax())] > _POINT_SLACK * problem.tol:
+        warn_user(
+            f"the strain under the gauge at r = {r[i]:g}, theta = {theta[i]:g} may be off by "
+            f"{100 * errors[i]:.2g} %"
         )
     return read_only(readings)
 

@@ -1,13 +1,17 @@
 """The inclusion criterion's fatigue limit, and tests assessed by it."""
 
+from functools import lru_cache
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from femnotch._arrays import Array
 from femnotch._files import PathLike
 from femnotch.assess.inclusion_criterion import CycleAssessment, InclusionCriterion
 from femnotch.output.canvas import COLOURS, SIZE, canvas, plain
+from femnotch.theory.inclusion import SphericalInclusion
 
 
 def plot_criterion(
@@ -23,12 +27,19 @@ def plot_criterion(
     return figure
 
 
-def _draw_remote_limit(axes: Axes, criterion: InclusionCriterion) -> None:
+@lru_cache(maxsize=30)
+def _unit_limit(inclusion: SphericalInclusion, phase: float) -> Array:
+    """The amplitudes σ_a and τ_a at a reversed limit of 1. Irons that share a nodule share them."""
     direction = np.linspace(0, np.pi / 2, 37)
     sigma, tau = np.cos(direction), np.sin(direction)
+    verdict = InclusionCriterion(inclusion, 1).assess(sigma, 0, tau, 0, phase)
+    return np.array([sigma, tau]) * verdict.limit / verdict.equivalent_stress
+
+
+def _draw_remote_limit(axes: Axes, criterion: InclusionCriterion) -> None:
     for phase, line in ((0, "-"), (45, "--"), (90, "-.")):
-        scale = criterion.limit / criterion.assess(sigma, 0, tau, 0, phase).equivalent_stress
-        axes.plot(scale * sigma, scale * tau, line, label=f"Phase {phase}°")
+        amplitudes = criterion.reversed_limit * _unit_limit(criterion.inclusion, phase)
+        axes.plot(*amplitudes, line, label=f"Phase {phase}°")
     axes.set(xlim=(0, None), ylim=(0, 1.1 * criterion.torsion_limit))
     axes.set(xlabel=r"Normal stress amplitude, $\sigma_a$", title="Fatigue limit, no mean stress")
     axes.set(ylabel=r"Shear stress amplitude, $\tau_a$")

@@ -22,6 +22,10 @@ from femnotch.study.tables import open_table
 _OF_THE_TEST = ("cycles", "runout", "c_w", "critical_sed", "series")
 _SIZES = {size for sizes in _LOAD_SIZES.values() for size in sizes}
 _ANSWERS = {"yes": True, "no": False, "si": True, "sì": True, "ja": True, "nein": False}
+_SUMMARY = re.compile(
+    r"(totale?|sum|somma|summe|gesamt|mean|average|media|mittelwert|st(d|\.)? ?dev)\W*",
+    re.IGNORECASE,
+)
 # A shorter life with a fraction is one in thousands, such as 12.500, that was misread.
 _LEAST_FRACTIONAL_LIFE = 1000
 
@@ -53,6 +57,7 @@ class Tests:
         rows = _RowTemplate(template)
         self._study = Study(rows, path, None, sheet, decimal)
         self.is_linear = rows.all_linear
+        self._refuse_summary_rows()
         self._check_loads()
         self.radii: list[list[float]] = [[] for _ in range(len(self._table))]
         for line in self._study.lines:
@@ -121,6 +126,17 @@ class Tests:
         table = self._study.run(runner, None)
         table.index = pd.Index([line.row for line in self._study.lines])
         return table
+
+    def _refuse_summary_rows(self) -> None:
+        """A row of totals or means has numbers too, and would pass for a test."""
+        for name, cells in self._table.columns.items():
+            for row, cell in enumerate(cells):
+                is_text = isinstance(cell, str) and not name.lower().startswith("input.")
+                if is_text and _SUMMARY.fullmatch(cell):
+                    raise InputError(
+                        f"{self._table.place(name, row)}: {cell!r} marks a row that is not a "
+                        "test. Delete the row or, if it is one, reword the cell"
+                    )
 
     def _check_loads(self) -> None:
         keys = self._study.rows.columns.keys

@@ -88,6 +88,7 @@ def test_a_row_that_fails_stops_the_fit_but_keeps_the_table(assess):
         (LIVES, [*CONVENTION, "--set", "analysis.radii=[]"], "no control radius"),
         ("specimen.notch.depth,cycles\n2,1e4\n3,1e5\n", CONVENTION, "no column for the load"),
         ("load[0].force\n1\n2\n", [], "--critical-sed or a column"),
+        ("id,load[0].force\na,1\nb,2\nTotal:,3\n", [], "cell A4"),
         (LIVES, [*CONVENTION, "-o", "tests.csv"], "also an input"),
     ],
 )
