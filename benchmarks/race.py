@@ -136,7 +136,7 @@ def print_further_radii(cases: list[Case]) -> None:
 
 
 def print_references(cases: list[Case], peers: list[str]) -> bool:
-    """Returns whether two converged peers confirm each reference, to a fifth of its target."""
+    """Returns whether two converged peers confirm each reference."""
     header("Case", "Reference", *peers, "Confirmed")
     confirmed = True
     for case in cases:
@@ -145,7 +145,7 @@ def print_references(cases: list[Case], peers: list[str]) -> bool:
             with suppress(Absent):
                 ladder = PEERS[name](case.job)
                 values[name] = ladder.solve(ladder.converged)
-        agreed = sum(abs(x / case.reference - 1) <= case.target / 5 for x in values.values()) >= 2
+        agreed = sum(abs(x / case.reference - 1) <= case.confirmed_to for x in values.values()) >= 2
         confirmed &= agreed
         cells = [f"{values[name]:.6g}" if name in values else "" for name in peers]
         row(case.title, f"{case.reference:g}", *cells, "yes" if agreed else "NO")

@@ -16,6 +16,7 @@ class Case:
     reference: float
     target: float = 1e-3
     repeats: int = 21
+    confirmed_to: float = 2e-4  # how closely two converged peers agree with the reference
 
 
 _STRIP = Strip(
@@ -47,8 +48,9 @@ CASES = {
     "disk": Case("Rounded disk, mixed mode", _DISK, 0.053069, repeats=11),
     "bar": Case("Bar in torsion", _BAR, 0.13633),
     "calibration": Case("Calibration of R_c", _CALIBRATION, 0.42176, repeats=11),
-    "solid": Case("Linear solid", _SOLID, 2.2289, target=1e-2, repeats=7),
-    "plastic": Case("Plastic solid", _PLASTIC, 4.27, target=1e-2, repeats=3),
+    "solid": Case("Linear solid", _SOLID, 2.2289, repeats=7),
+    "plastic": Case("Plastic solid", _PLASTIC, 4.272, repeats=3, confirmed_to=2e-3),
+    "rough": Case("Plastic solid", _PLASTIC, 4.272, target=1e-2, repeats=3, confirmed_to=2e-3),
 }
 
 

@@ -94,7 +94,8 @@ def gmsh_and_calculix(job: Notched) -> Ladder:
     ]
     if isinstance(job, PlasticSolid):
         steps = [(0.3, 0.6, 1, n) for n in (3, 4, 5, 6)]
-        steps += [(0.2, 0.4, 1, 8), (0.15, 0.3, 2, 12), (0.1, 0.25, 3, 48)]
+        steps += [(0.2, 0.4, 1, n) for n in (8, 12, 16, 20)]
+        steps += [(0.15, 0.3, 1, 20), (0.1, 0.25, 3, 48)]
     *rungs, converged = (
         calculix_script.SolidSettings(Sizes(h, g, quadrangles=True), *rest) for h, g, *rest in steps
     )

@@ -61,14 +61,7 @@ class Problem:
 
     @cached_property
     def resolutions(self) -> list[Resolution]:
-        return ladder_for(
-            self.shape,
-            self.model == "solid",
-            self.is_linear,
-            self.tol,
-            self.radii,
-            elastic_part(self.material),
-        )
+        return ladder_for(self)
 
     @property
     def rungs(self) -> int:
@@ -76,16 +69,18 @@ class Problem:
 
     def run(self, rung: int, first: Run | None = None) -> Run:
         """Solve on a rung. A nonlinear run takes the steps of the ``first`` one."""
-        model = self.model_at(self.resolutions[rung])
+        resolution = self.resolutions[rung]
+        model = self.model_at(resolution)
         check_memory(model)
         if self.is_linear:
             return Run(solve_linear(model, self.loadings))
         stops = tuple(first.history.fraction) if first and first.history else self.steps
+        substeps = resolution.substeps if first else None
         # Newton's tolerance is on energy, of which a control volume holds a small share.
         tolerance = max((self.tol * (1e-2 if model.plies else 1e-3)) ** 2, 1e-16)
         with load_progress(self.progress, rung) as on_step:
             return solve_nonlinear(
-                model, self.loadings, stops, self.large_displacement, tolerance, 2**rung, on_step
+                model, self.loadings, stops, self.large_displacement, tolerance, substeps, on_step
             )
 
     def model_at(self, resolution: Resolution) -> Model:

@@ -2,11 +2,15 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from femnotch.materials.elastic import Elastic, Isotropic
+from femnotch.materials.hardening import elastic_part
 from femnotch.meshing.sizing import Grading
 from femnotch.post.reciprocal import needs_extrapolation
-from femnotch.specimens.shape import Shape
+
+if TYPE_CHECKING:
+    from femnotch.analysis.problem import Problem
 
 
 @dataclass(frozen=True)
@@ -15,30 +19,34 @@ class Resolution:
     grading: Grading
     z_order: int = 0
     z_levels: tuple[float, ...] = ()  # where plies meet, from the mid-plane (0) to the face (1)
+    substeps: int = 1  # load steps for each one of the first rung
+    margin: float = 1.0  # its values must be this much better than the tolerance
 
 
 # The columns of Grading: growth, arc step, corner share, fan step, tip depth, corner layers, the
 # order of the geometry, and kink share.
 _PLANE = (
-    Resolution(5, Grading(0.85, 0.36, 0.5, 0.8, 3e-4, 2, 5, 1)),
-    Resolution(6, Grading(0.7, 0.26, 0.35, 0.7, 3e-6, 4, 6, 0.4)),
+    Resolution(5, Grading(1.0, 0.4, 0.5, 0.8, 3e-4, 2, 5, 1)),
+    Resolution(6, Grading(0.8, 0.28, 0.35, 0.7, 3e-6, 4, 6, 0.4)),
     Resolution(7, Grading(0.55, 0.17, 0.25, 0.55, 3e-8, 6, 7, 0.15)),
     Resolution(8, Grading(0.45, 0.11, 0.17, 0.45, 1e-9, 8, 8, 0.06)),
     Resolution(8, Grading(0.3, 0.06, 0.1, 0.35, 1e-10, 10, 8, 0.03)),
 )
 _PLANE_NONLINEAR = (
     Resolution(4, Grading(0.45, 0.3, 0.25, 0.55, 1e-3, 2, 5, 1)),
-    Resolution(5, Grading(0.3, 0.18, 0.15, 0.45, 1e-4, 3, 5, 1)),
-    Resolution(5, Grading(0.17, 0.1, 0.08, 0.35, 1e-5, 4, 5, 1)),
+    Resolution(5, Grading(0.3, 0.18, 0.15, 0.45, 1e-4, 3, 5, 1), substeps=2),
+    Resolution(5, Grading(0.17, 0.1, 0.08, 0.35, 1e-5, 4, 5, 1), substeps=4),
 )
+# Enough for many linear solids at their default tolerance, but its estimate is a rough one.
+_QUICK_SOLID = Resolution(4, Grading(1.3, 0.9, 0.8, 1.2, 1e-2, 0, 5, 1), 3, (0, 1), margin=2)
 _SOLID = (
-    Resolution(4, Grading(0.8, 0.45, 0.5, 0.8, 3e-3, 1, 5, 1), 4, (0, 1)),
+    Resolution(5, Grading(1.1, 0.7, 0.6, 1.0, 3e-3, 1, 5, 1), 4, (0, 1)),
     Resolution(5, Grading(0.8, 0.4, 0.4, 0.8, 2e-4, 2, 5, 1), 4, (0, 0.8, 1)),
     Resolution(5, Grading(0.55, 0.25, 0.3, 0.7, 1e-5, 3, 5, 0.5), 4, (0, 0.7, 0.94, 1)),
 )
 _SOLID_NONLINEAR = (
-    Resolution(5, Grading(1.0, 0.8, 0.7, 1.2, 2e-2, 0, 5, 1), 4, (0, 1)),
-    Resolution(5, Grading(0.75, 0.5, 0.45, 0.9, 5e-3, 1, 5, 1), 4, (0, 0.75, 1)),
+    Resolution(5, Grading(1.0, 0.9, 0.7, 1.2, 2e-2, 0, 5, 1), 4, (0, 1)),
+    Resolution(5, Grading(0.75, 0.5, 0.45, 0.9, 5e-3, 1, 5, 1), 4, (0, 0.75, 1), substeps=2),
 )
 PLATE = (
     Resolution(6, Grading(1.0, 0.7, 0.5, 1.0, 1e-2, 2, 6, 1)),
@@ -48,6 +56,7 @@ PLATE = (
 # The tolerance that each plane rung usually meets; tighter ones start further up.
 _USUALLY_MET = (1e-4, 3e-6, 1e-7)
 _MOST_RUNGS = 4
+_STEEPEST_AT_A_TIP = 0.85
 _EXTRAPOLATED_TIP = 1e-2  # a factor that is extrapolated to the tip needs three more rings
 
 
@@ -58,21 +67,27 @@ def _arc_share(material: Elastic) -> float:
     return min(max(2.2 * math.sqrt(material.G12 / max(material.E1, material.E2)), 0.25), 1.0)
 
 
-def ladder_for(
-    shape: Shape, solid: bool, linear: bool, tol: float, radii: tuple[float, ...], material: Elastic
-) -> list[Resolution]:
+def ladder_for(problem: "Problem") -> list[Resolution]:
+    shape, linear, solid = problem.shape, problem.is_linear, problem.model == "solid"
     rungs: tuple[Resolution, ...]
     if solid:
         rungs = _SOLID if linear else _SOLID_NONLINEAR
+        if linear and problem.tol >= 1e-2:
+            rungs = (_QUICK_SOLID, *rungs)
+    elif linear:
+        rungs = _PLANE[sum(problem.tol < met for met in _USUALLY_MET) :]
     else:
-        rungs = _PLANE[sum(tol < met for met in _USUALLY_MET) :] if linear else _PLANE_NONLINEAR
+        rungs = _PLANE_NONLINEAR
     deeper = linear and any(s.is_sharp and needs_extrapolation(shape, s) for s in shape.sites)
+    sharp = problem.is_quick and any(site.is_sharp for site in shape.sites)
+    steepest = _STEEPEST_AT_A_TIP if sharp else math.inf
 
     def fitted(grading: Grading) -> Grading:
         return replace(
             grading,
-            smallest_radius=(15 if linear and not solid else 5) * min(radii, default=math.inf),
-            arc_step=grading.arc_step * _arc_share(material),
+            growth=min(grading.growth, steepest),
+            smallest_radius=(15 if problem.is_quick else 5) * min(problem.radii, default=math.inf),
+            arc_step=grading.arc_step * _arc_share(elastic_part(problem.material)),
             tip_depth=max(grading.tip_depth * (_EXTRAPOLATED_TIP if deeper else 1), 1e-10),
         )
 

@@ -11,7 +11,7 @@ from femnotch._checks import instance, number
 from femnotch.errors import AccuracyWarning, InputError, NotDefinedError
 from femnotch.post.estimate import warn_user
 from femnotch.post.notch import NotchResult
-from femnotch.post.probes import _POINT_SLACK, fields_at
+from femnotch.post.probes import POINT_SLACK, fields_at
 from femnotch.post.result import Result
 
 _GRID_POINTS = 6
@@ -62,7 +62,7 @@ def virtual_gauges(
             f"the gauge at r = {r[i]:g}, theta = {theta[i]:g} does not lie wholly on the specimen"
         )
     errors = fields.error @ shares
-    if errors[i := int(errors.argmax())] > _POINT_SLACK * problem.tol:
+    if errors[i := int(errors.argmax())] > POINT_SLACK * problem.tol:
         warn_user(
             f"the strain under the gauge at r = {r[i]:g}, theta = {theta[i]:g} may be off by "
             f"{100 * errors[i]:.2g} %"

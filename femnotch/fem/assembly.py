@@ -4,7 +4,7 @@ Each integrand is first taken back to the reference triangle. The products of sh
 then the same for every element, and all element matrices come from one matrix product.
 """
 
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 
@@ -57,44 +57,35 @@ class Integrator:
     def volumes(self) -> Array:
         return self.weights[..., None] * self.z_weights
 
+    @cached_property
+    def _through(self) -> Array:
+        """For each slot, the matrix from a plane function's unknowns to values at the z points."""
+        same = np.eye(self.space.shape[2])
+        return np.array([np.kron(self.z_table[:, slot].T, same) for slot in range(3)])
+
     def measure(self, u: Array) -> Array:
         """The operator applied to a displacement."""
         space, slots = self.space, self.slots
-        local = u[space.dofs].reshape(len(space.dofs), -1, *space.shape[1:])
-        reference = np.stack(
-            [
-                (self.table[d] @ (self.z_table[:, d] @ local).reshape(*local.shape[:2], -1))
-                for d in range(slots)
-            ],
-            axis=2,
-        )
-        physical = (self.maps @ reference).reshape(*self.weights.shape, slots, len(self.z), -1)
+        local = u[space.dofs].reshape(len(space.dofs), 1, -1, space.block)
+        reference = self.table[:slots] @ local @ self._through[:slots]
+        physical = self.maps @ reference.swapaxes(1, 2)
+        physical = physical.reshape(*self.weights.shape, slots, len(self.z), -1)
         flat = physical.swapaxes(2, 3).reshape(-1, self.operator[0].size)
         return (flat @ self._flat_operator.T).reshape(*self.weights.shape, len(self.z), -1)
 
     def forces(self, conjugate: Array) -> Array:
         """The internal forces of stresses that work on what the operator measures."""
-        count, points = self.weights.shape
-        physical = (conjugate * self.volumes[..., None]).reshape(-1, len(self.operator))
-        physical = (physical @ self._flat_operator).reshape(
-            count, points, len(self.z), self.slots, -1
-        )
-        reference = self.maps.swapaxes(2, 3) @ physical.swapaxes(2, 3).reshape(
-            count, points, self.slots, -1
-        )
-        return self.space.gather(
-            np.sum([self._tested(reference[:, :, d], d) for d in range(self.slots)], axis=0)
-        )
-
-    def _tested(self, values: Array, slot: int, z_slot: int | None = None) -> Array:
-        in_plane = self.table[slot].T @ values
-        in_plane = in_plane.reshape(*in_plane.shape[:2], len(self.z), -1)
-        return self.z_table[:, slot if z_slot is None else z_slot].T @ in_plane
+        lead, slots = self.weights.shape, self.slots
+        weighted = (conjugate * self.volumes[..., None]).reshape(-1, len(self.operator))
+        physical = (weighted @ self._flat_operator).reshape(*lead, len(self.z), slots, -1)
+        reference = self.maps.swapaxes(2, 3) @ physical.swapaxes(2, 3).reshape(*lead, slots, -1)
+        through = reference.swapaxes(1, 2) @ self._through[:slots].swapaxes(1, 2)
+        return self.space.gather((self.table[:slots].swapaxes(1, 2) @ through).sum(axis=1))
 
     def body_load(self, values: Array) -> Array:
         """The nodal forces of a force per volume."""
         weighted = (values * self.volumes[..., None]).reshape(*self.weights.shape, -1)
-        return self.space.gather(self._tested(weighted, 2, 0))
+        return self.space.gather(self.table[2].T @ weighted @ self._through[0].T)
 
     @property
     def _flat_operator(self) -> Array:

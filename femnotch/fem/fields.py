@@ -58,14 +58,20 @@ class Displacement:
         table = differentiation(space.order) @ shape_coefficients(space.order)
         count, size = len(local), table.shape[1]
         coefficients = table.transpose(1, 0, 2).reshape(-1, size) @ local.reshape(count, size, -1)
-        self._coefficients = coefficients.reshape(count, size, 3, len(solutions), *space.shape[1:])
+        coefficients = coefficients.reshape(count, size, 3, len(solutions), *space.shape[1:])
+        # As (elements, functions of z, monomials, ∂ξ ∂η and value, solutions, unknowns).
+        self._coefficients = np.ascontiguousarray(coefficients.transpose(0, 4, 1, 2, 3, 5))
 
     def at(self, places: Places) -> tuple[Array, Array]:
         """Displacements and slots × unknowns, each as (groups, points, solutions, ·)."""
         space, coefficients = self.space, self._coefficients[places.elements]
         if space.plies:
-            table = space.plies.table(places.third)[:, (0, 1, 2, 0)]
-            coefficients = np.einsum("gndkzc,gdz->gndkc", coefficients[:, :, (0, 1, 2, 2)], table)
+            table = space.plies.table(places.third)[:, 1:]
+            both = table @ coefficients.reshape(*coefficients.shape[:2], -1)
+            value, slope = both.reshape(len(both), 2, *coefficients.shape[2:]).swapaxes(0, 1)
+            coefficients = np.concatenate([value[:, :, :2], slope[:, :, 2:], value[:, :, 2:]], 2)
+        else:
+            coefficients = coefficients[:, 0]
         groups, size, kinds, solutions = coefficients.shape[:4]
         values = places.powers[..., :size] @ coefficients.reshape(groups, size, -1)
         values = values.reshape(*values.shape[:2], kinds, -1)

@@ -31,7 +31,7 @@ class Newton:
         self.body, self.constraints = body, constraints
         self._by_displacement, self._tolerance = by_displacement, tolerance
         self._system = System(body.integrator.space, constraints, reused=True)
-        self.tangents, self._cautious = 0, False
+        self.tangents, self._cautious, self._factored = 0, False, False
 
     def elastic(self) -> Array:
         """The linear displacement under the load pattern."""
@@ -40,6 +40,7 @@ class Newton:
         return given + self._system.solve(self.constraints.force - self._system.product(given))
 
     def _factor(self, trial: Trial) -> None:
+        self._factored = False
         while True:
             try:
                 self._system.factor(self.body.matrices(trial, self._cautious))
@@ -48,6 +49,7 @@ class Newton:
                 if self._cautious or not self.body.large:
                     raise NotConverged(unstable=True) from error
                 self._cautious = True
+        self._factored = True
         if self._by_displacement:
             self._unit = self._system.solve(self.constraints.force)
 
@@ -73,8 +75,10 @@ class Newton:
         """Equilibrium and its load factor, from a guess that meets the constraints."""
         trial, pattern = self.body.at(guess), self.constraints.force
         work = abs(trial.u @ trial.forces)
-        for self.tangents in range(1, _MOST_TANGENTS + 1):
-            self._factor(trial)
+        # The last step's tangent may still serve, but only a new one can show a loss of stability.
+        for self.tangents in range(int(self.body.large or not self._factored), _MOST_TANGENTS + 1):
+            if self.tangents:
+                self._factor(trial)
             updates: list[tuple[Array, Array]] = []
             last = np.inf
             for _ in range(_MOST_UPDATES):
@@ -85,7 +89,7 @@ class Newton:
                 if abs(energy) <= self._tolerance * work:
                     return trial, load
                 if not 0 < energy < 1e4 * work:
-                    if not updates:
+                    if self.tangents and not updates:
                         raise NotConverged(unstable=energy < 0)
                     break
                 if energy > _SLOW * last:
@@ -96,6 +100,7 @@ class Newton:
                 if step @ change <= 0:
                     break
                 updates.append((step, change))
+        self._factored = False
         raise NotConverged
 
     def _searched(self, trial: Trial, direction: Array, load: Array, slope: float) -> Trial:

@@ -34,17 +34,17 @@ def solve_nonlinear(
     stops: Sequence[float],
     large: bool,
     tolerance: float,
-    substeps: int,
+    substeps: int | None,
     on_step: Callable[[float], None],
 ) -> Run:
     """Reach every load fraction in ``stops``, and 1.
 
-    With ``substeps`` above 1 the steps are that much shorter, and only the stops are kept.
+    With ``substeps``, that many steps lead from one stop to the next, and only the stops are kept.
     """
     march = _March(model, loadings, large, tolerance)
-    longest = length = _LONGEST_STEP / substeps
+    longest = length = _LONGEST_STEP
     for stop in sorted({*stops, 1.0} - {0.0}):
-        if substeps > 1:
+        if substeps:
             length = longest = (stop - march.fraction) / substeps
         while march.fraction < stop:
             count = math.ceil((stop - march.fraction) / length - 0.02)
@@ -56,7 +56,7 @@ def solve_nonlinear(
                 if step < max(_SHORTEST_SHARE * march.fraction, 1e-7) or march.count > _MOST_STEPS:
                     raise march.failure(failure.unstable) from None
                 continue
-            if substeps == 1 or march.fraction == stop:
+            if not substeps or march.fraction == stop:
                 march.keep()
             on_step(march.fraction)
             length = min(length * (1.5 if march.was_easy else 1), longest)

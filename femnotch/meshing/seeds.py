@@ -16,8 +16,8 @@ from femnotch.specimens.curves import Curve, Line, left_of, unit
 _ROW = 0.87  # the height of an equilateral triangle
 _CLEAR = 0.55  # the least distance from a seed to anything else, in element sizes
 _COLLAR_DEPTHS = 0.7, 1.75  # in lengths of the edges above
-_FIRST_RING = 6  # in sizes at the centre; further in, gmsh does well
-_RING_SPACING = 1.15
+_FIRST_RING = 5  # in sizes at the centre; further in, gmsh does well
+_RING_SPACING = 1.15  # in element sizes, but at most a radian
 
 # Points that keep clear of one another, and the element size at each.
 _Batch = tuple[Array, Array]
@@ -69,16 +69,17 @@ def _rings(sizes: SizeField) -> Iterator[_Batch]:
     for centre in sizes.foci:
         others, first = norm(centres - centre), sizes.at(centre)
         reach = min(others[others > 0].min(initial=np.inf) / 2, sizes.shape_size / 4)
+        # As on the outline, distances grow by e^growth from one node to the next.
+        growth = sizes.grading.growth
         rings: list[Array] = []
         radius = _FIRST_RING * first
+        count = max(round(2 * math.pi / min(growth * _RING_SPACING, 1)), 4)
         while radius < reach:
-            size = _RING_SPACING * (first + sizes.grading.growth * radius)
-            count = max(round(2 * math.pi * radius / size), 4)
             rings.append(radius * unit((np.arange(count) + len(rings) / 2) * (2 * math.pi / count)))
-            radius += _ROW * size
+            radius += (radius + first / growth) * math.expm1(growth)
         if rings:
             points = centre + np.vstack(rings)
-            yield points, _RING_SPACING * sizes.around(points, centre, reach)
+            yield points, sizes.around(points, centre, reach)
 
 
 def _inside(z: Array, starts: Array, ends: Array) -> Array:

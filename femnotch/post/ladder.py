@@ -93,8 +93,8 @@ class State:
         self, measure: Callable[[int], T], error: Callable[[T], float], rungs: int = 99
     ) -> tuple[T, int]:
         """The first measure that meets the tolerance, or else the best, and its rung."""
-        tried = [measure(0)]
-        while not error(tried[-1]) <= self.problem.tol:
+        tried, problem = [measure(0)], self.problem
+        while not error(tried[-1]) * problem.resolutions[len(tried) - 1].margin <= problem.tol:
             if len(tried) >= rungs or not self.ladder.reaches(len(tried)):
                 best = min(range(len(tried)), key=lambda rung: error(tried[rung]))
                 return tried[best], best

@@ -18,9 +18,9 @@ from femnotch.post.ladder import State
 from femnotch.specimens.curves import left_of
 
 # At a point, the higher order is about this much nearer the truth than it is to the lower.
-_OVERSTATED = 3
+OVERSTATED = 3
 # Point values converge more slowly than averages, so they warn only beyond this many tolerances.
-_POINT_SLACK = 5
+POINT_SLACK = 5
 _RUNGS = 3
 _POINTS_AT_ONCE = 20_000
 
@@ -81,18 +81,18 @@ def fields_at(state: State, points: Array, judged: str = "stress") -> Fields:
         sample = Sample(*(np.concatenate([getattr(p, n) for p in parts]) for n in names))
         floor = state.remembered(("typical", judged), lambda: _typical(state.solution(), judged))
         size = np.maximum(np.linalg.norm(getattr(sample, judged)[:, 0], axis=-1), floor)
-        return sample, np.concatenate(gaps) / size / _OVERSTATED
+        return sample, np.concatenate(gaps) / size / OVERSTATED
 
     def worst(found: tuple[Sample, Array]) -> float:
         return float(np.nan_to_num(found[1][~singular]).max(initial=0))
 
-    rungs = _RUNGS if state.problem.is_quick else 1
+    rungs = _RUNGS if state.problem.is_quick else 1 + (state.problem.resolutions[0].margin > 1)
     found, _ = state.climb(measure, worst, rungs)
-    if state.problem.is_quick and worst(found) > _POINT_SLACK * state.problem.tol:
-        found, _ = state.climb(measure, lambda found: worst(found) / _POINT_SLACK, rungs + 1)
+    if state.problem.is_quick and worst(found) > POINT_SLACK * state.problem.tol:
+        found, _ = state.climb(measure, lambda found: worst(found) / POINT_SLACK, rungs + 1)
     sample, error = found
     error[singular] = np.inf
-    if (poor := error > _POINT_SLACK * state.problem.tol).any():
+    if (poor := error > POINT_SLACK * state.problem.tol).any():
         at = int(np.nanargmax(error))
         size = "is singular" if singular[at] else f"may be off by {100 * error[at]:.2g} %"
         warn_user(

@@ -34,7 +34,7 @@ def peaks(state: State, spots: Sequence[Spot], rung: int, elastic: bool = False)
         own = [spot for spot in spots if spot.angle == angle]
         thirds = np.array([angle])
         if plies := solution.plies:
-            thirds = np.linspace(0, plies.levels[-1], 17)
+            thirds = np.linspace(0, plies.levels[-1], 13)
             thirds = thirds if plies.folded else np.append(thirds, -thirds[1:])
         sites = [solution.shape.sites[spot.index] for spot in own]
         return dict(zip(own, find_peaks(solution, sites, state.sense, thirds), strict=True))

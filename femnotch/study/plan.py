@@ -23,7 +23,7 @@ _READINGS = ("at", "layer", "step")
 # Few enough that a long series of loads still spreads over the workers, and resumes part-way.
 _MOST_SHARING = 200
 _INCLUDED = re.compile(rb'\b(?:Include|Merge|ShapeFromFile)\s*\(?\s*"([^"]+)"')
-_LOAD_SIZES = {
+LOAD_SIZES = {
     kind.__name__: getattr(kind, "_SIZES", ("factor",)) for kind in fields_of(_Model)["load"]
 }
 
@@ -127,7 +127,7 @@ def _make_unit_load(data: dict[str, Any]) -> float:
     loads: Any = data["load"] if isinstance(data.get("load"), list) else [data.get("load")]
     sizes = []
     for load in loads:
-        allowed = _LOAD_SIZES.get(str(value_at(load, ("type",))), ())
+        allowed = LOAD_SIZES.get(str(value_at(load, ("type",))), ())
         if allowed == ("factor",):
             load.setdefault("factor", 1)
         names = [name for name in allowed if name in load]

@@ -14,13 +14,13 @@ from femnotch.errors import InputError
 from femnotch.study.case import Template
 from femnotch.study.columns import is_key_like
 from femnotch.study.keys import literal, value_at
-from femnotch.study.plan import _LOAD_SIZES, _is_linear
+from femnotch.study.plan import LOAD_SIZES, _is_linear
 from femnotch.study.schema import Key
 from femnotch.study.sweep import Runner, Study
 from femnotch.study.tables import open_table
 
 _OF_THE_TEST = ("cycles", "runout", "c_w", "critical_sed", "series")
-_SIZES = {size for sizes in _LOAD_SIZES.values() for size in sizes}
+_SIZES = {size for sizes in LOAD_SIZES.values() for size in sizes}
 _ANSWERS = {"yes": True, "no": False, "si": True, "sì": True, "ja": True, "nein": False}
 _SUMMARY = re.compile(
     r"(totale?|sum|somma|summe|gesamt|mean|average|media|mittelwert|st(d|\.)? ?dev)\W*",
