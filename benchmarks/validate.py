@@ -129,7 +129,8 @@ def _section(name: str, checks: list[Check], warned: int) -> list[str]:
 
 def page(tables: dict[str, list[Check]], warned: Counter) -> str:
     checks = [check for own in tables.values() for check in own]
-    held = f"**{sum(c.holds for c in checks):,} of {len(checks):,} values hold, in {len(tables)} tables.**"
+    count = sum(check.holds for check in checks)
+    held = f"**{count:,} of {len(checks):,} values hold, in {len(tables)} tables.**"
     lines, study = [_INTRODUCTION, held, ""], None
     for name in sorted(tables):
         folder, _, table = name.partition("/")

@@ -24,23 +24,23 @@ class Resolution:
 
 
 # The columns of Grading: growth, arc step, corner share, fan step, tip depth, corner layers, the
-# order of the geometry, and kink share.
+# order of the geometry, kink share and ring ratio.
 _PLANE = (
     Resolution(5, Grading(1.0, 0.4, 0.5, 0.8, 3e-4, 2, 5, 1)),
-    Resolution(6, Grading(0.8, 0.28, 0.35, 0.7, 3e-6, 4, 6, 0.4)),
-    Resolution(7, Grading(0.55, 0.17, 0.25, 0.55, 3e-8, 6, 7, 0.15)),
-    Resolution(8, Grading(0.45, 0.11, 0.17, 0.45, 1e-9, 8, 8, 0.06)),
-    Resolution(8, Grading(0.3, 0.06, 0.1, 0.35, 1e-10, 10, 8, 0.03)),
+    Resolution(6, Grading(0.8, 0.28, 0.35, 0.7, 1e-5, 5, 6, 0.4, 0.3)),
+    Resolution(7, Grading(0.55, 0.17, 0.25, 0.55, 1e-7, 8, 7, 0.15, 0.36)),
+    Resolution(8, Grading(0.45, 0.11, 0.17, 0.42, 1e-8, 12, 8, 0.06, 0.42)),
+    Resolution(8, Grading(0.3, 0.06, 0.1, 0.33, 1e-10, 18, 8, 0.03, 0.48)),
 )
 _PLANE_NONLINEAR = (
-    Resolution(4, Grading(0.45, 0.3, 0.25, 0.55, 1e-3, 2, 5, 1)),
-    Resolution(5, Grading(0.3, 0.18, 0.15, 0.45, 1e-4, 3, 5, 1), substeps=2),
-    Resolution(5, Grading(0.17, 0.1, 0.08, 0.35, 1e-5, 4, 5, 1), substeps=4),
+    Resolution(4, Grading(0.45, 0.3, 0.25, 0.55, 1e-3, 2, 5, 1, 0.35)),
+    Resolution(5, Grading(0.3, 0.18, 0.15, 0.45, 1e-4, 4, 5, 1, 0.4), substeps=2),
+    Resolution(5, Grading(0.17, 0.1, 0.08, 0.35, 1e-5, 6, 5, 1, 0.5), substeps=4),
 )
 # Enough for many linear solids at their default tolerance, but its estimate is a rough one.
 _QUICK_SOLID = Resolution(4, Grading(1.3, 0.9, 0.8, 1.2, 1e-2, 0, 5, 1), 3, (0, 1), margin=2)
 _SOLID = (
-    Resolution(5, Grading(1.1, 0.7, 0.6, 1.0, 3e-3, 1, 5, 1), 4, (0, 1)),
+    Resolution(5, Grading(1.1, 0.7, 0.6, 1.0, 3e-3, 1, 5, 1), 5, (0, 1)),
     Resolution(5, Grading(0.8, 0.4, 0.4, 0.8, 2e-4, 2, 5, 1), 4, (0, 0.8, 1)),
     Resolution(5, Grading(0.55, 0.25, 0.3, 0.7, 1e-5, 3, 5, 0.5), 4, (0, 0.7, 0.94, 1)),
 )
@@ -61,7 +61,7 @@ _EXTRAPOLATED_TIP = 1e-2  # a factor that is extrapolated to the tip needs three
 
 
 def _arc_share(material: Elastic) -> float:
-    """The stress peak at a root narrows as the shear modulus falls behind the larger E."""
+    """The peaks of stress round a root or a tip narrow as the shear modulus falls behind the larger E."""
     if isinstance(material, Isotropic):
         return 1.0
     return min(max(2.2 * math.sqrt(material.G12 / max(material.E1, material.E2)), 0.25), 1.0)
@@ -81,13 +81,15 @@ def ladder_for(problem: "Problem") -> list[Resolution]:
     deeper = linear and any(s.is_sharp and needs_extrapolation(shape, s) for s in shape.sites)
     sharp = problem.is_quick and any(site.is_sharp for site in shape.sites)
     steepest = _STEEPEST_AT_A_TIP if sharp else math.inf
+    share = _arc_share(elastic_part(problem.material))
 
     def fitted(grading: Grading) -> Grading:
         return replace(
             grading,
             growth=min(grading.growth, steepest),
             smallest_radius=(15 if problem.is_quick else 5) * min(problem.radii, default=math.inf),
-            arc_step=grading.arc_step * _arc_share(elastic_part(problem.material)),
+            arc_step=grading.arc_step * share,
+            fan_step=grading.fan_step * math.sqrt(share),
             tip_depth=max(grading.tip_depth * (_EXTRAPOLATED_TIP if deeper else 1), 1e-10),
         )
 

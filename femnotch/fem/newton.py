@@ -76,7 +76,8 @@ class Newton:
         trial, pattern = self.body.at(guess), self.constraints.force
         work = abs(trial.u @ trial.forces)
         # The last step's tangent may still serve, but only a new one can show a loss of stability.
-        for self.tangents in range(int(self.body.large or not self._factored), _MOST_TANGENTS + 1):
+        first = int(self.body.large or not self._factored)
+        for self.tangents in range(first, _MOST_TANGENTS + 1):
             if self.tangents:
                 self._factor(trial)
             updates: list[tuple[Array, Array]] = []

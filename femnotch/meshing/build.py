@@ -9,7 +9,7 @@ import numpy as np
 
 from femnotch._arrays import Array, cross, norm
 from femnotch.errors import SolveError
-from femnotch.meshing.layers import RATIO, Draft, add_layers
+from femnotch.meshing.layers import Draft, add_layers
 from femnotch.meshing.mesh import Mesh, upward
 from femnotch.meshing.reference import edge_functions, lattice
 from femnotch.meshing.seams import fit_seams
@@ -21,6 +21,7 @@ from femnotch.specimens.shape import Shape
 
 # Faces that meet at less than this opening (radians) are held apart while gmsh works.
 _CRACK_OPENING = 1e-3
+_FINEST = 1e-12  # of the shape's size; below it, coordinates have too few digits left
 
 
 def build_mesh(shape: Shape, grading: Grading) -> Mesh:
@@ -127,9 +128,8 @@ class _Mesher:
                 tip, room = self._vertex(site.tip, points), self.sizes.clearance[site.tip]
                 assert tip is not None
                 innermost = grading.tip_depth * min(room, grading.smallest_radius)
-                layers[tip] = max(
-                    math.ceil(math.log(innermost / self.sizes.at(site.tip), RATIO)), 0
-                )
+                share = max(innermost, _FINEST * shape.size) / self.sizes.at(site.tip)
+                layers[tip] = max(math.ceil(math.log(share, grading.ring_ratio)), 0)
                 if not shape.seams or _clear_of_seams(site.tip, room, shape):
                     fans |= self._fan(tip, points, room)
         edges = np.vstack([list(draft.rim), seam_edges])
@@ -142,7 +142,7 @@ class _Mesher:
         draft.vertices += added.tolist()
         draft.triangles = triangles.tolist()
         _check_cover(np.array(draft.vertices), triangles, self.loops)
-        add_layers(draft, shape.curves, layers)
+        add_layers(draft, shape.curves, layers, grading.ring_ratio)
         ends = np.array(list(draft.rim.values()))
         rim_curve = ends[:, 0].astype(int)
         rim, bulge = upward(
@@ -150,7 +150,9 @@ class _Mesher:
         )
         names = tuple(curve.names for curve in shape.curves)
         vertices, triangles = np.array(draft.vertices), np.sort(draft.triangles, axis=1)
-        return Mesh(vertices, triangles, rim, rim_curve, bulge, names, shape.mirrors)
+        return Mesh(
+            vertices, triangles, rim, rim_curve, bulge, names, shape.mirrors, grading.ring_ratio
+        )
 
 
 def _clear_of_seams(point: Point, room: float, shape: Shape) -> bool:

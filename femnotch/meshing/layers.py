@@ -14,8 +14,6 @@ import numpy as np
 from femnotch._arrays import Array
 from femnotch.specimens.curves import Curve
 
-RATIO = 0.25
-
 
 @dataclass
 class Draft:
@@ -30,8 +28,8 @@ class Draft:
     rim: dict[tuple[int, int], tuple[int, float, float]]
 
 
-def add_layers(draft: Draft, curves: list[Curve], layers: dict[int, int]) -> None:
-    """Cut the given number of rings round each of the given vertices."""
+def add_layers(draft: Draft, curves: list[Curve], layers: dict[int, int], ratio: float) -> None:
+    """Cut the given number of rings round each vertex, each ``ratio`` times the last in size."""
     around = defaultdict(set)
     for i, triangle in enumerate(draft.triangles):
         for vertex in triangle:
@@ -41,7 +39,7 @@ def add_layers(draft: Draft, curves: list[Curve], layers: dict[int, int]) -> Non
         if count == 0:
             continue
         fan = {i: [v for v in draft.triangles[i] if v != tip] for i in sorted(around[tip])}
-        shares = RATIO ** np.arange(1, count + 1)
+        shares = ratio ** np.arange(1, count + 1)
         ends = sorted({end for pair in fan.values() for end in pair})
         rays = {end: _cut_ray(draft, curves, tip, end, shares) for end in ends}
         for i, (a, b) in fan.items():

@@ -28,6 +28,7 @@ class Mesh:
     bulge: Array
     curve_names: tuple[tuple[str, ...], ...]
     folded: tuple[bool, bool]  # whether it stands for its mirror image in x = 0, and in y = 0
+    ring_ratio: float  # of the sizes of neighbouring rings round a sharp tip
 
     @property
     def order(self) -> int:

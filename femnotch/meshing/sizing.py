@@ -28,6 +28,7 @@ class Grading:
     corner_layers: int  # rings of elements at any other singular point
     order: int  # of the geometry
     kink_share: float = 1.0  # size where a root arc meets a flank, as a share of that on the arc
+    ring_ratio: float = 0.25  # of the sizes of neighbouring rings round a singular point
     smallest_radius: float = math.inf  # a tip is resolved as if its clearance were at most this
 
 

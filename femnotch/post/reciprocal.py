@@ -5,12 +5,13 @@ like an energy. Where the flanks are curved or loaded, or the section is revolve
 depends on the ring in known powers of the radius, and is extrapolated to the tip.
 """
 
+import math
+
 import numpy as np
 
 from femnotch._arrays import Array, norm, tensor
 from femnotch.errors import SolveError
 from femnotch.fem.solution import Solution
-from femnotch.meshing.layers import RATIO
 from femnotch.meshing.mesh import Mesh, inverse
 from femnotch.meshing.reference import triangle_rule
 from femnotch.post.estimate import Estimate, relative
@@ -20,7 +21,8 @@ from femnotch.theory.corner import Fields, Mode
 
 # A factor smaller than this share of the leading one has its error measured against that share.
 _SMALL = 0.1
-_SPOILT_RINGS = 2  # next to the tip, where polynomials cannot follow the singularity
+# Polynomials cannot follow the singularity within this many innermost elements of the tip.
+_SPOILT = 15
 
 
 def needs_extrapolation(shape: Shape, site: Site) -> bool:
@@ -39,7 +41,7 @@ def intensity_factors(
 ) -> dict[int, Estimate]:
     mesh, tip = solution.mesh, np.array(site.tip)
     flips = [f for f in solution.flips if not ((tip * f[:2] < 0) & mesh.folded).any()]
-    rings = _rings(mesh, tip * flips[0][:2])[_SPOILT_RINGS:]
+    rings = _rings(mesh, tip * flips[0][:2])[math.ceil(math.log(_SPOILT, 1 / mesh.ring_ratio)) :]
     extrapolated = needs_extrapolation(solution.shape, site)
     if len(rings) < (4 if extrapolated else 1):
         raise SolveError(f"the mesh at notch {site.name} is too shallow for a contour integral")
@@ -73,7 +75,9 @@ def intensity_factors(
             exponent = mode.fields.exponent
             leading = min(m.fields.exponent for m in modes.values())
             for power in (1 - exponent, 1 + leading - exponent):
-                by_ring = by_ring[:-1] + (by_ring[:-1] - by_ring[1:]) / (RATIO**-power - 1)
+                by_ring = by_ring[:-1] + (by_ring[:-1] - by_ring[1:]) / (
+                    mesh.ring_ratio**-power - 1
+                )
         values[number] = by_ring[0, 0]
         errors[number] = abs(by_ring[0, 0] - by_ring[0, 1]) + abs(by_ring[0, 0] - by_ring[-1, 0])
     # Factors of different modes have different units: compare the stresses that they stand for.
@@ -121,7 +125,7 @@ def _rings(mesh: Mesh, tip: Array) -> list[tuple[Array, Array]]:
         ring = np.flatnonzero(weight.any(axis=1) & ~weight.all(axis=1))
         outer = distance[triangles[ring]].max(initial=0)
         alike = len(rings) < 2 or len(ring) == len(rings[-1][0])
-        if size and not (alike and abs(outer * RATIO / size - 1) < 0.03):
+        if size and not (alike and abs(outer * mesh.ring_ratio / size - 1) < 0.03):
             return rings
         corners = weight[ring].astype(float)
         rings.append((near[ring], corners[:, 1:] - corners[:, :1]))

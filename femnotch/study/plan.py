@@ -49,7 +49,7 @@ class Job:
     @property
     def is_quick(self) -> bool:
         data = json.loads(self.case)
-        return _is_linear(data) and value_at(data, ("analysis", "model")) != "solid"
+        return is_linear_case(data) and value_at(data, ("analysis", "model")) != "solid"
 
 
 class Plan:
@@ -67,7 +67,9 @@ class Plan:
             raise InputError(f"analysis = {analysis!r}: it must be a table")
         radii = number_tuple("analysis.radii", analysis.pop("radii", ()), above=0)
         reading = json.dumps({name: analysis.pop(name) for name in _READINGS if name in analysis})
-        factor = _make_unit_load(data) if _is_linear(data) and not analysis.get("buckle") else 1.0
+        factor = (
+            _make_unit_load(data) if is_linear_case(data) and not analysis.get("buckle") else 1.0
+        )
         geo = geo_path(data)
         if geo not in self._stamps:
             self._stamps[geo] = stamp(geo)
@@ -116,7 +118,7 @@ def _canonical(data: Any, ordered: bool = False) -> Any:
     return int(data) if isinstance(data, float) and data.is_integer() and abs(data) < 1e15 else data
 
 
-def _is_linear(data: dict[str, Any]) -> bool:
+def is_linear_case(data: dict[str, Any]) -> bool:
     materials = [data.get("material"), value_at(data, ("analysis", "zones"))]
     plastic = "ElastoPlastic" in json.dumps(materials, default=str)
     return not (plastic or value_at(data, ("analysis", "large_displacement")))

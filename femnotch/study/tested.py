@@ -14,7 +14,7 @@ from femnotch.errors import InputError
 from femnotch.study.case import Template
 from femnotch.study.columns import is_key_like
 from femnotch.study.keys import literal, value_at
-from femnotch.study.plan import LOAD_SIZES, _is_linear
+from femnotch.study.plan import LOAD_SIZES, is_linear_case
 from femnotch.study.schema import Key
 from femnotch.study.sweep import Runner, Study
 from femnotch.study.tables import open_table
@@ -39,7 +39,7 @@ class _RowTemplate(Template):
 
     def filled(self, changes: Mapping[Key, Any]) -> dict[str, Any]:
         data = super().filled(changes)
-        self.all_linear &= _is_linear(data)
+        self.all_linear &= is_linear_case(data)
         if isinstance(loads := data.get("load"), list):
             acting = [x for x in loads if all(value_at(x, (size,)) != 0 for size in _SIZES)]
             data = data | {"load": acting or loads}

@@ -120,9 +120,9 @@ def test_tension_and_torsion_add_but_bending_has_a_cross_term():
 
 @pytest.mark.parametrize("radius", [0, 0.5])
 def test_a_tighter_tolerance_is_met_and_confirms_the_estimate(radius):
-    rough, fine = (fn.solve(strip(radius), PLY, PULL, "plane_stress", tol) for tol in (None, 1e-5))
+    rough, fine = (fn.solve(strip(radius), PLY, PULL, "plane_stress", tol) for tol in (None, 1e-6))
     for size in (0.003, 0.3):
-        assert fine.sed(size).error <= 1e-5
+        assert fine.sed(size).error <= 1e-6
         assert abs(rough.sed(size) / fine.sed(size) - 1) <= 2 * rough.sed(size).error
 
 
