@@ -29,6 +29,7 @@ _CODED_REASONS = {
     "set_to_one": "the source sets the value to 1",
     "sed_misprint": "the SED repeats that of another row",
     "first_elements": "the point lies in the first elements at the tip",
+    "see the as_run row": "ANSYS was run with other inputs than the thesis prints",
     "flank_shape": "the ANSYS notch seems to have been narrower than 90°",
 }
 _INTRODUCTION = """# Validation
@@ -58,13 +59,9 @@ def _run(module: str, name: str) -> tuple[str, list[Check], int]:
 
 
 def _percent(share: float) -> str:
-    return (
-        f"{100 * share:.2g} %"
-        if 1e-5 <= abs(share) < 1
-        else f"{share:.0e}"
-        if abs(share) < 1
-        else f"{100 * share:.0f} %"
-    )
+    if abs(share) < 1e-5:
+        return f"{share:.0e}" if share else "0"
+    return f"{100 * share:.2g} %" if abs(share) < 0.99 else f"{100 * share:.0f} %"
 
 
 def _published_gap(check: Check) -> float:
@@ -119,9 +116,7 @@ def _section(name: str, checks: list[Check], warned: int) -> list[str]:
         )
         where = f"{count} cases, such as {worst.case}" if count > 1 else worst.case
         values = f"{worst.quantity} {worst.published:.4g}, ours {worst.ours:.4g}"
-        lines.append(
-            f"- {where} ({values}): {_CODED_REASONS.get(reason, reason.replace('_', ' '))}."
-        )
+        lines.append(f"- {where} ({values}): {_CODED_REASONS.get(reason, reason)}.")
     if rest := sum(count for _, count in reasons.most_common()[_MOST_REASONS:]):
         lines.append(f"- {rest} more, with their reasons in the data file.")
     return [*lines, ""] if reasons else lines

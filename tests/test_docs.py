@@ -1,4 +1,4 @@
-"""Every example in the manual runs, in order, in a scratch folder; and every link leads somewhere."""
+"""Every example in the manual runs, in a scratch folder, and every link leads somewhere."""
 
 import re
 import runpy

@@ -120,10 +120,15 @@ class Problem:
     def _plies(self, resolution: Resolution) -> Plies:
         half, folded = self.shape.thickness / 2, self.is_symmetric(2)
         shares = np.array(resolution.z_levels)
-        shares = shares if folded else np.append(-shares[:0:-1], shares[1:])
+        shares = shares if folded else np.append(-shares[:0:-1], shares)
         bounds = {end for pair in self._zone_bounds(2) for end in pair}
         cuts = [z for z in bounds if shares[0] * half + 1e-9 * half < z < half * (1 - 1e-9)]
-        inner = [z for z in half * shares[1:-1] if all(abs(z - cut) > 0.1 * half for cut in cuts)]
+        # A cut takes the place of a level near it, and any cut that of the mid-plane.
+        inner = [
+            z
+            for z in half * shares[1:-1]
+            if all(abs(z - cut) > (0.1 if z else 1) * half for cut in cuts)
+        ]
         levels = tuple(sorted(map(float, (shares[0] * half, *inner, *cuts, half))))
         reach = (self.shape.free_length or 1) / 2
         return Plies(levels, resolution.z_order, self.imperfection, reach)

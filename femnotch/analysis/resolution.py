@@ -61,7 +61,7 @@ _EXTRAPOLATED_TIP = 1e-2  # a factor that is extrapolated to the tip needs three
 
 
 def _arc_share(material: Elastic) -> float:
-    """The peaks of stress round a root or a tip narrow as the shear modulus falls behind the larger E."""
+    """The peaks of stress round a root or a tip narrow as G falls behind the larger E."""
     if isinstance(material, Isotropic):
         return 1.0
     return min(max(2.2 * math.sqrt(material.G12 / max(material.E1, material.E2)), 0.25), 1.0)

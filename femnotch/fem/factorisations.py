@@ -3,8 +3,7 @@
 ``equations`` numbers the rows of each element; the number ``count`` marks rows to leave out.
 """
 
-import importlib.util
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, Protocol
 
 import numpy as np
@@ -31,14 +30,27 @@ class Factorisation(Protocol):
 
 
 def factorisation_for(equations: Array, count: int, reused: bool) -> Factorisation:
-    highest = np.where(equations < count, equations, 0).max(axis=1)
-    width = int(max((highest - equations.min(axis=1)).max(), 0))
+    width = _band_width(equations, count)
     work = float(count) * width**2
-    if work > _BAND_BEATS_PARDISO[reused] and importlib.util.find_spec("pymklpardiso"):
+    if work > _BAND_BEATS_PARDISO[reused] and _has_pardiso():
         return Pardiso(equations, count)
     if work > _BAND_BEATS_SUPERLU or count * width > _MOST_BAND_ENTRIES:
         return SuperLU(equations, count)
-    return Band(equations, count, width)
+    return Band(equations, count)
+
+
+@cache
+def _has_pardiso() -> bool:
+    try:
+        import pymklpardiso  # noqa: F401
+    except (ImportError, OSError):
+        return False
+    return True
+
+
+def _band_width(equations: Array, count: int) -> int:
+    highest = np.where(equations < count, equations, 0).max(axis=1)
+    return int(max((highest - equations.min(axis=1)).max(), 0))
 
 
 @lru_cache(maxsize=16)
@@ -48,7 +60,8 @@ def _lower_triangle(size: int) -> tuple[Array, Array, Array]:
 
 
 class Band:
-    def __init__(self, equations: Array, count: int, width: int) -> None:
+    def __init__(self, equations: Array, count: int) -> None:
+        width = _band_width(equations, count)
         self._shape = count, width + 1
         self._entries, i, j = _lower_triangle(equations.shape[1])
         first, second = equations.take(i, 1), equations.take(j, 1)

@@ -36,7 +36,7 @@ def test_a_factorisation_solves_refactorises_and_detects_indefiniteness(name):
         pytest.importorskip("pymklpardiso", reason="PARDISO has wheels for x86-64 only")
     random, count = np.random.default_rng(4), 30
     equations = np.arange(28)[:, None] + np.arange(4)
-    factorisation = getattr(factorisations, name)(equations, count, *[3] * (name == "Band"))
+    factorisation = getattr(factorisations, name)(equations, count)
     for _ in range(2):
         roots = random.normal(size=(28, 4, 4))
         matrices, dense = roots @ roots.swapaxes(1, 2), np.zeros((count + 1, count + 1))
