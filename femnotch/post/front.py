@@ -64,7 +64,7 @@ def along_front(state: State, spot: Spot, radius: float | None, count: int, at: 
     def worst(front: Front) -> float:
         return float((front.error / np.where(abs(z) > 0.85 * half, _SURFACE_SLACK, 1)).max())
 
-    front, _ = state.climb(measure, worst)
+    front, _ = state.climb(measure, worst, state.side_rungs)
     if worst(front) > state.problem.tol:
         at_z = z[front.error.argmax()]
         warn_user(f"the front may be off by {100 * front.error.max():.2g} % at z = {at_z:g}")

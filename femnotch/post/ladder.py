@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from femnotch.errors import NotDefinedError, SolveError
-from femnotch.fem.run import Run
+from femnotch.fem.run import History, Run
 from femnotch.fem.solution import Solution
 from femnotch.post.estimate import Estimate, warn_user
 
@@ -105,12 +105,28 @@ class State:
         if not value.error <= self.problem.tol:
             warn_user(
                 f"{name} = {value:.6g} may be off by {100 * value.error:.2g} %: "
-                f"the finest mesh did not reach tol = {self.problem.tol:g}"
+                f"it did not reach tol = {self.problem.tol:g}"
             )
         return value
 
-    def settle(self, name: str, measure: Callable[[int], Estimate]) -> Estimate:
-        return self.checked(name, self.climb(measure, lambda value: value.error)[0])
+    def settle(self, name: str, measure: Callable[[int], Estimate], rungs: int = 99) -> Estimate:
+        return self.checked(name, self.climb(measure, lambda value: value.error, rungs)[0])
+
+    def settled_history(self) -> tuple[History, int]:
+        def measure(rung: int) -> History:
+            history = self.ladder[rung].history
+            assert history is not None
+            return history
+
+        return self.climb(measure, lambda found: found.force_error.max())
+
+    @property
+    def side_rungs(self) -> int:
+        """The rungs open to a side value. A finer nonlinear solid takes minutes, so only the SED
+        and the history may ask for one."""
+        if self.problem.is_linear or self.problem.model != "solid":
+            return 99
+        return self.settled_history()[1] + 1
 
     def need_linear(self, name: str, instead: str = "sed") -> None:
         if not self.problem.is_linear:

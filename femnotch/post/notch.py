@@ -180,7 +180,9 @@ class NotchQuantities:
 
     def _peak_at(self, spot: Spot) -> Peak:
         state = self._state
-        return state.climb(lambda rung: peaks(state, [spot], rung)[0], lambda p: p.stress.error)[0]
+        return state.climb(
+            lambda rung: peaks(state, [spot], rung)[0], lambda p: p.stress.error, state.side_rungs
+        )[0]
 
     def _peak(self, name: str) -> Peak:
         return self._peak_at(self._blunt(name))

@@ -26,13 +26,17 @@ class PlasticZone:
     def volume(self) -> Estimate:
         """Its volume in the whole specimen, at all notches and grips together."""
         state = self._state
-        return state.settle("the plastic volume", lambda rung: _volume(state.solution(rung)))
+        return state.settle(
+            "the plastic volume", lambda rung: _volume(state.solution(rung)), state.side_rungs
+        )
 
     @property
     def depth(self) -> Estimate:
         """How far it reaches along the bisector, at mid-thickness, up to the centre line."""
         state, site = self._state, self._site
-        return state.settle("the plastic depth", lambda rung: _depth(state.solution(rung), site))
+        return state.settle(
+            "the plastic depth", lambda rung: _depth(state.solution(rung), site), state.side_rungs
+        )
 
     def __repr__(self) -> str:
         return f"PlasticZone(depth={self.depth:.4g}, volume={self.volume:.4g})"
@@ -86,7 +90,7 @@ def net_section_stress(state: State, spot: Spot, layer: tuple[float, float] | No
         solution = state.solution(rung)
         return _mean_normal_stress(solution, site, whole_depth(solution, layer))
 
-    return state.settle("the net section stress", measure)
+    return state.settle("the net section stress", measure, state.side_rungs)
 
 
 def _mean_normal_stress(solution: Solution, site: Site, rule: Rule) -> Estimate:

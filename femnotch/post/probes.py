@@ -86,7 +86,7 @@ def fields_at(state: State, points: Array, judged: str = "stress") -> Fields:
     def worst(found: tuple[Sample, Array]) -> float:
         return float(np.nan_to_num(found[1][~singular]).max(initial=0))
 
-    rungs = _RUNGS if state.problem.is_quick else 1 + (state.problem.resolutions[0].margin > 1)
+    rungs = _RUNGS if state.problem.is_quick else min(2, state.side_rungs)
     found, _ = state.climb(measure, worst, rungs)
     if state.problem.is_quick and worst(found) > POINT_SLACK * state.problem.tol:
         found, _ = state.climb(measure, lambda found: worst(found) / POINT_SLACK, rungs + 1)

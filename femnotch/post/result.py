@@ -133,7 +133,7 @@ class Result(NotchQuantities, Display):
             found = sums(solution, None, whole_depth(solution))
             return guarded(found.energy.sum(axis=1), found)
 
-        return state.settle("the strain energy", measure)
+        return state.settle("the strain energy", measure, state.side_rungs)
 
     def stress(self, points: Any) -> Array:
         """Stress tensors (..., 3, 3) at points (..., 2 or 3); NaN outside the specimen."""
@@ -236,13 +236,8 @@ class Result(NotchQuantities, Display):
 
     def _settled_history(self) -> History:
         state = self._state
-
-        def measure(rung: int) -> History:
-            history = state.ladder[rung].history
-            assert history is not None
-            return history
-
-        history, _ = state.climb(measure, lambda found: found.force_error.max())
+        history, _ = state.settled_history()
         worst = history.force_error.argmax()
-        state.checked("the force", Estimate(history.force[worst], history.force_error[worst]))
+        name = f"the load history near the {state.problem.loadings[0].kind}"
+        state.checked(name, Estimate(history.force[worst], history.force_error[worst]))
         return history

@@ -8,7 +8,6 @@ from typing import Any
 
 from femnotch._version import __version__
 from femnotch.errors import InputError, NotDefinedError
-from femnotch.post import plastic
 from femnotch.post.estimate import Estimate, warn_user
 from femnotch.post.summary import notch_scalars
 from femnotch.study.case import FORMAT_VERSION, Case, case_data
@@ -92,23 +91,6 @@ def _nonlinear(result: Any) -> dict[str, Any]:
             field.name: [_finite(x) for x in getattr(history, field.name)]
             for field in fields(history)
         }
-        found["plastic_zone"] = with_errors(_plastic_zone(result))
-    return found
-
-
-def _plastic_zone(result: Any) -> dict[str, Estimate]:
-    """A finer solid takes minutes, which is too much for a value that nobody asked for."""
-    zone, state = result.plastic_zone, result._state
-    if result.model != "solid":
-        return {"depth": zone.depth, "volume": zone.volume}
-    found = {
-        "depth": plastic._depth(state.finest, zone._site),
-        "volume": plastic._volume(state.finest),
-    }
-    for name, value in found.items():
-        if value.error > result.tol:
-            warn_user(
-                f"the plastic {name} = {value:.3g} may be off by {100 * value.error:.2g} %: "
-                "a solid is not refined for it alone"
-            )
+        zone = result.plastic_zone
+        found["plastic_zone"] = with_errors({"depth": zone.depth, "volume": zone.volume})
     return found
