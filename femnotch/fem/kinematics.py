@@ -11,7 +11,7 @@ import numpy as np
 
 from femnotch._arrays import VOIGT_INDEX, Array
 
-XX, YY, ZZ, YZ, XZ, XY = range(6)
+ZZ, YZ, XZ = 2, 3, 4
 _MOVE = "move along {}"
 _TURN = "turn about {}"
 

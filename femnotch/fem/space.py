@@ -13,7 +13,7 @@ from femnotch._arrays import Array
 from femnotch.fem.kinematics import Kinematics
 from femnotch.fem.plies import Plies
 from femnotch.meshing.mesh import Mesh, inverse
-from femnotch.meshing.reference import EDGES, function_count, lower_functions
+from femnotch.meshing.reference import function_count, lower_functions
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,11 +64,6 @@ class Space:
     def rim_functions(self, rim: Array) -> Array:
         """The plane functions (len(rim), order + 1) that live on some boundary edges."""
         return np.hstack([self.mesh.rim[rim], self.edge_functions(self.mesh.rim_edges[rim])])
-
-    def rim_places(self, rim: Array) -> Array:
-        """Where those functions stand in their elements."""
-        sides, inner = self.mesh.rim_sides[1][rim], self.order - 1
-        return np.hstack([EDGES[sides], 3 + sides[:, None] * inner + np.arange(inner)])
 
     @cached_property
     def functions(self) -> Array:

@@ -153,3 +153,12 @@ def test_the_stress_at_a_sharp_tip_warns():
     strip = fn.NotchedStrip(width=10, length=40, notch=fn.Crack(depth=2))
     with pytest.warns(fn.AccuracyWarning, match="singular"):
         fn.solve(strip, STEEL, PULL, "plane_stress").stress((0, 3))
+
+
+def test_the_normalised_factors_of_cracks_reach_their_limits():
+    def nsif(depth, land):
+        row = fn.PeriodicStrip(width=2e4, land=land, notch=fn.Crack(depth=depth))
+        return fn.solve(row, STEEL, PULL, "plane_strain").nsif
+
+    assert nsif(1, 2000).shape_factor == pytest.approx(1.1215 * math.sqrt(math.pi), rel=1e-3)
+    assert nsif(3, 0.5).k1_over_k0 == pytest.approx(1, rel=1e-3)
