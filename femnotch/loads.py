@@ -116,7 +116,11 @@ Distribution = float | tuple[float, float, float] | Callable[[Any, Any], Any]
 
 
 def _check_distributions(owner: Any, *names: str) -> None:
-    instance(f"{type(owner).__name__}.on", owner.on, str)
+    if not isinstance(owner.on, str):
+        raise InputError(
+            f"{type(owner).__name__}.on = {owner.on!r}: it must be the name of an edge. For a "
+            "concentrated force, draw a short edge and load that"
+        )
     for name in names:
         label, value = f"{type(owner).__name__}.{name}", getattr(owner, name)
         if isinstance(value, list | tuple):
@@ -133,7 +137,8 @@ class Traction:
     """A force per area on the edges named ``on``, with components ``x``, ``y`` and ``hoop``.
 
     Each is a number, a triple (a, b, c) for a + b·x + c·y, or a function of the arrays x and y.
-    ``hoop`` twists an axisymmetric shape, along +z in the drawn section.
+    ``hoop`` twists an axisymmetric shape, along +z in the drawn section. On such a shape the
+    component across the axis is radial, and does not bend it.
     """
 
     on: str
@@ -182,7 +187,8 @@ class Support:
 class EdgeLoads:
     """The load on a CustomShape: its ``tractions`` and ``supports``, all times ``factor``.
 
-    ``nominal_stress`` (at ``factor`` 1) is what K_t refers to; without it there is no K_t.
+    ``nominal_stress`` (at ``factor`` 1) is only what K_t refers to, and does not size the
+    load. Without it, or among several EdgeLoads, there is no K_t.
     """
 
     tractions: Sequence[Traction | Pressure] = ()

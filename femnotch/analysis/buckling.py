@@ -8,6 +8,7 @@ import numpy as np
 
 from femnotch._arrays import Array
 from femnotch._checks import instance
+from femnotch._threads import one_blas_thread
 from femnotch.analysis.resolution import PLATE
 from femnotch.analysis.solve import checked_problem
 from femnotch.errors import InputError, NotDefinedError
@@ -96,6 +97,7 @@ class Buckling(BucklingDisplay):
         return Estimate(size * self._factor, self._factor.error)
 
 
+@one_blas_thread()
 def buckle(
     specimen: Specimen, material: Material, load: Tension | Bending, tol: float | None = None
 ) -> Buckling:

@@ -5,8 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
+from femnotch._threads import one_blas_thread
 from femnotch.analysis.progress import load_progress
 from femnotch.analysis.resolution import Resolution, ladder_for
+from femnotch.errors import InputError
 from femnotch.fem.linear import solve_linear
 from femnotch.fem.memory import check_memory
 from femnotch.fem.model import Model
@@ -67,6 +69,7 @@ class Problem:
     def rungs(self) -> int:
         return len(self.resolutions)
 
+    @one_blas_thread()
     def run(self, rung: int, first: Run | None = None) -> Run:
         """Solve on a rung. A nonlinear run takes the steps of the ``first`` one."""
         resolution = self.resolutions[rung]
@@ -74,6 +77,12 @@ class Problem:
         check_memory(model)
         if self.is_linear:
             return Run(solve_linear(model, self.loadings))
+        pinned = any(not isinstance(h.on, str) for x in self.loadings for h in x.cases[0].held)
+        if pinned and solve_linear(model, self.loadings).shape.load_points:
+            raise InputError(
+                "a point support that carries force has no elasto-plastic solution: it would sink "
+                "in for ever. Hold a short named edge instead"
+            )
         stops = tuple(first.history.fraction) if first and first.history else self.steps
         substeps = resolution.substeps if first else None
         # Newton's tolerance is on energy, of which a control volume holds a small share.

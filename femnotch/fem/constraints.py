@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy.linalg import qr
 
 from femnotch._arrays import Array, norm
-from femnotch.errors import InputError
 from femnotch.fem.assembly import Integrator
+from femnotch.fem.rigid import free_motions, pin
 from femnotch.fem.space import Space
 from femnotch.meshing.reference import (
     CORNERS,
@@ -38,6 +37,9 @@ class Constraints:
     # Rigid motions that only a pin stops, and the weights that measure them in a displacement.
     pinned_motions: Array
     motion_weights: Array
+    # The unknowns that point supports fix, and whether those are more than statics needs.
+    at_points: Array
+    redundant: bool
 
     def centred(self, u: Array) -> Array:
         """The displacement less the mean of the rigid motions that nothing holds."""
@@ -60,7 +62,7 @@ def constrain(integrator: Integrator, shape: Shape, case: LoadCase) -> Constrain
                 )
                 prescribed[vertices[:, None], levels, slot] = values[component]
 
-    for held in case.held:
+    for held in (held for held in case.held if isinstance(held.on, str)):
         functions, plies = _selection(space, shape, held.on)
         hold(functions, held.values, plies)
     for axis, parity in enumerate(case.parity):
@@ -83,6 +85,11 @@ def constrain(integrator: Integrator, shape: Shape, case: LoadCase) -> Constrain
         # Unfolding lists the mirror images of the edges after them, in the same order.
         right, left = np.split(space.rim_functions(space.mesh.rim_named(CELL)), 2)
         owner[left] = right
+    spread = fixed.copy()
+    for held in (held for held in case.held if not isinstance(held.on, str)):
+        hold(_selection(space, shape, held.on)[0], held.values)
+    at_points = np.flatnonzero(fixed & ~spread)
+    redundant = bool(len(at_points)) and len(at_points) > len(free_motions(space, spread, owner)[0])
 
     drives, drive_forces = _drives(space, shape, case)
     force: Array = np.zeros(space.shape)
@@ -96,8 +103,18 @@ def constrain(integrator: Integrator, shape: Shape, case: LoadCase) -> Constrain
     motions = weights = np.zeros((0, space.size))
     quartered = all(space.mesh.folded) and case.parity == (1, 1)
     if not quartered or (space.plies and not space.plies.folded):
-        motions, weights = _pin(integrator, fixed, owner, case.balanced)
-    return Constraints(fixed.ravel(), owner, prescribed.ravel(), drives, force, motions, weights)
+        motions, weights = pin(integrator, fixed, owner, case.balanced)
+    return Constraints(
+        fixed.ravel(),
+        owner,
+        prescribed.ravel(),
+        drives,
+        force,
+        motions,
+        weights,
+        at_points,
+        redundant,
+    )
 
 
 def _selection(space: Space, shape: Shape, on: str | Point) -> tuple[Array, list[int] | None]:
@@ -168,56 +185,3 @@ def _add_point_force(force: Array, space: Space, point: Point, vector: Vector) -
         values = monomials(space.order, xi[None])[0] @ shape_coefficients(space.order)
         share = np.array(vector) @ space.kinematics.displacement / 2 ** (folded == 0).sum()
         force[space.functions[element], 0] += values[:, None] * share
-
-
-def _motion_at(space: Space, motions: Array, points: Array, z: Array) -> Array:
-    """Rigid motions (n, components, 4) at points (..., 2) and every z: (n, ..., z, components)."""
-    terms = np.ones((*points.shape[:-1], len(z), 4))
-    terms[..., 1:3] = points[..., None, :]
-    terms[..., 3] = z + space.plies.lift(points[..., :1]) if space.plies else z
-    return np.moveaxis(np.tensordot(terms, motions, (-1, 2)), -2, 0)
-
-
-def _pin(integrator: Integrator, fixed: Array, owner: Array, balanced: bool) -> tuple[Array, Array]:
-    """Fix one more unknown for each rigid motion that is left, and return those motions."""
-    space, mesh = integrator.space, integrator.space.mesh
-    names, motions = zip(*space.kinematics.rigid_motions.items(), strict=True)
-    levels = np.array(space.plies.levels if space.plies else [0.0])
-    count = len(mesh.vertices)
-    nodal = _motion_at(space, np.array(motions), mesh.vertices, levels)
-    sizes = abs(nodal).max(axis=(1, 2, 3))
-    nodal /= sizes[:, None, None, None]
-    tied = np.flatnonzero(owner[:count] != np.arange(count))
-    gaps = (nodal[:, tied] - nodal[:, owner[tied]]).reshape(len(names), -1)
-    rows = np.hstack([nodal[:, fixed[:count, : len(levels)]], gaps, np.zeros((len(names),) * 2)])
-    directions, strengths, _ = np.linalg.svd(rows, full_matrices=False)
-    free = directions[:, strengths < 1e-9].T
-    if not len(free):
-        return np.zeros((0, space.size)), np.zeros((0, space.size))
-    if not balanced:
-        raise InputError(
-            f"the model can move as a rigid body: it is free to {_described(names, free)}. "
-            "Add a support"
-        )
-    candidates = np.tensordot(free, nodal, 1)
-    candidates[:, tied] = 0
-    pivots = qr(candidates.reshape(len(free), -1), mode="r", pivoting=True)[1][: len(free)]
-    fixed[np.unravel_index(pivots, nodal.shape[1:])] = True
-
-    left = np.tensordot(free / sizes, motions, 1)
-    vectors: Array = np.zeros((len(left), *space.shape))
-    vectors[:, :count, : len(levels)] = _motion_at(space, left, mesh.vertices, levels)
-    bulges = np.einsum("ekd,mcd->mekc", mesh.bulge[:, : space.order - 1], left[..., 1:3])
-    vectors[:, space.edge_functions(mesh.rim_edges), : len(levels)] = bulges[:, :, :, None]
-    vectors = vectors.reshape(len(left), -1)
-    inside = _motion_at(space, left, integrator.points, integrator.z)
-    moments = np.array([integrator.body_load(motion) for motion in inside])
-    return vectors, np.linalg.solve(moments @ vectors.T, moments)
-
-
-def _described(names: tuple[str, ...], free: Array) -> str:
-    """Name the free motions. A turn about any point is the turn, whatever it adds to the moves."""
-    is_turn = np.array([name.startswith("turn") for name in names])
-    share = (free**2).sum(axis=0)
-    named = np.where(is_turn, share > 1e-12, share > 1 - 1e-9)
-    return " and to ".join(np.array(names)[named if named.any() else share > 1e-12])

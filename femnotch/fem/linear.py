@@ -1,11 +1,13 @@
 """The linear solve, at two orders from one set of element matrices."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
 from femnotch._arrays import Array
-from femnotch.errors import SolveError
+from femnotch.errors import InputError, SolveError
 from femnotch.fem.assembly import Integrator
 from femnotch.fem.constraints import Constraints, constrain
 from femnotch.fem.fields import Displacement, ElasticField
@@ -13,7 +15,11 @@ from femnotch.fem.model import Model
 from femnotch.fem.solution import Solution, Term
 from femnotch.fem.space import Space
 from femnotch.fem.system import System, submatrices
+from femnotch.specimens.curves import as_point
 from femnotch.specimens.loading import Loading
+from femnotch.specimens.shape import Shape
+
+_IDLE_REACTION = 2e-4  # as a share of all the forces on the model
 
 
 def solve_linear(model: Model, loadings: Sequence[Loading]) -> Solution:
@@ -22,6 +28,7 @@ def solve_linear(model: Model, loadings: Sequence[Loading]) -> Solution:
         tangent = stiffness[:, None, model.plies.place(model.plies.rule[0])[0]]
     assembled: dict[str, tuple[Integrator, Array]] = {}
     terms, scales, travel = [], [], []
+    shape = model.shape
     for index, loading in enumerate(loadings):
         solved, work = [], np.zeros(2)
         for case in loading.cases:
@@ -31,6 +38,8 @@ def solve_linear(model: Model, loadings: Sequence[Loading]) -> Solution:
             integrator, matrices = assembled[case.action]
             space, constraints = integrator.space, constrain(integrator, model.shape, case)
             pair = _solve_pair(space, constraints, matrices)
+            if len(constraints.at_points):
+                shape = _with_reactions(shape, space, constraints, matrices, pair[0])
             work += pair @ constraints.force * space.images
             solved.append((case, space, np.array([constraints.centred(u) for u in pair])))
         moved = work / loading.resultant
@@ -41,7 +50,7 @@ def solve_linear(model: Model, loadings: Sequence[Loading]) -> Solution:
             field = ElasticField(Displacement(space, pair * scale[:, None]), stiffness)
             terms.append(Term(field, case.parity, index, case.action))
     return Solution(
-        model.shape,
+        shape,
         model.mesh,
         model.order,
         tuple(terms),
@@ -49,6 +58,27 @@ def solve_linear(model: Model, loadings: Sequence[Loading]) -> Solution:
         np.array(travel),
         model.plies,
     )
+
+
+def _with_reactions(
+    shape: Shape, space: Space, constraints: Constraints, matrices: Array, u: Array
+) -> Shape:
+    """The shape, with every point support that carries force among its point loads."""
+    forces = space.gather(matrices @ u[space.dofs][..., None])
+    total = abs(forces[: len(space.mesh.vertices) * space.block]).sum()
+    reactions = (forces - constraints.force)[constraints.at_points]
+    carrying = constraints.at_points[abs(reactions) > _IDLE_REACTION * total]
+    points = space.mesh.vertices[np.unique(carrying // space.block)]
+    if len(points) and constraints.redundant:
+        x, y = points[0]
+        raise InputError(
+            f"the support at the point ({x:.6g}, {y:.6g}) carries a force that depends on its "
+            "stiffness, and a point has none: the result would depend on the mesh. Hold no more "
+            "points than statics needs, and load or hold a short named edge instead"
+        )
+    images = product(*((1, -1) if folded else (1,) for folded in space.mesh.folded))
+    added = (as_point(point * flip) for flip in images for point in points)
+    return replace(shape, load_points=(*shape.load_points, *added))
 
 
 def _solve_pair(space: Space, constraints: Constraints, matrices: Array) -> Array:

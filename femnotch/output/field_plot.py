@@ -1,29 +1,26 @@
 """Contours and meshes, on the whole specimen and close to the notch."""
 
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colorbar import Colorbar
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
-from scipy.spatial import KDTree
 
 from femnotch._arrays import Array
-from femnotch._checks import choice, number
+from femnotch._checks import choice
 from femnotch._files import PathLike
-from femnotch.errors import InputError, NotDefinedError
-from femnotch.fem.solution import NO_FLIP, Flip
-from femnotch.meshing.mesh import Mesh
+from femnotch.errors import NotDefinedError
+from femnotch.fem.solution import NO_FLIP
 from femnotch.meshing.reference import CORNERS, EDGES
 from femnotch.output.canvas import COLOURS, plain
+from femnotch.output.contours import LONG, Painter, checked_depth, colour_bar, contours, sampled
 from femnotch.output.focus import Focus
-from femnotch.output.lattice import COMPONENTS, YIELD_RATIO, Lattice, fields_on, stress_measures
+from femnotch.output.lattice import COMPONENTS, YIELD_RATIO, Lattice, stress_measures
 from femnotch.output.section import (
     VOLUME_COLOUR,
     Box,
@@ -50,12 +47,6 @@ _LABELS = {
     "von_mises": "von Mises stress",
     **{name: rf"Stress $\sigma_{{{name}}}$" for name in COMPONENTS},
 }
-_MOST_TRIANGLES = 120_000
-_LONG = 0.62  # height over width
-_UNDER_LOAD = 1 / 12  # of the specimen's size: a point load leaves only noise within it
-
-Measure = Callable[[dict[str, Array]], Array]
-Painter = Callable[[Axes, Section, Box], None]
 
 
 def plot_stress(
@@ -75,7 +66,7 @@ def plot_stress(
             return fields["stress"][:, COMPONENTS.index(name)]
         return stress_measures(fields["stress"])[name]
 
-    painter = _contours(result, measure, _LABELS[name], z)
+    painter = contours(result, measure, _LABELS[name], z)
     return _figure(Section(result._state.problem.shape), focus, painter, path, title, view, z)
 
 
@@ -87,7 +78,7 @@ def plot_sed(
     view: str | None = None,
     z: float | None = None,
 ) -> Figure:
-    painter = _contours(result, lambda f: np.maximum(f["sed"], 0), "Strain energy density, $W$", z)
+    painter = contours(result, lambda f: np.maximum(f["sed"], 0), "Strain energy density, $W$", z)
     return _figure(Section(result._state.problem.shape), focus, painter, path, title, view, z)
 
 
@@ -101,10 +92,10 @@ def plot_plastic_zone(
 ) -> Figure:
     if not result._state.problem.is_plastic:
         raise NotDefinedError("a plastic zone needs an ElastoPlastic material")
-    depth = _depth(result, z)
+    depth = checked_depth(result, z)
 
     def paint(axes: Axes, section: Section, box: Box) -> None:
-        grid, ratio = _sampled(result, section, box, depth, lambda fields: fields["yield_ratio"])
+        grid, ratio = sampled(result, section, box, depth, lambda fields: fields["yield_ratio"])
         section.fill(axes, "0.92")
         if ratio.max() > 1:
             axes.tricontourf(grid, ratio, levels=[1, 2 * ratio.max()], colors=[COLOURS[5]])
@@ -163,7 +154,7 @@ def plot_mode(buckling: "Buckling", path: PathLike | None, title: str) -> Figure
     def paint(axes: Axes, section: Section, box: Box) -> None:
         flat = Triangulation(grid.points[:, 0], grid.points[:, 1], triangles)
         bands = axes.tricontourf(flat, values, levels=levels, cmap="RdBu_r", vmin=-1.1, vmax=1.1)
-        _colour_bar(axes, bands, "Mode, $u_z$").set_ticks(MaxNLocator(4, steps=[1, 2, 5]))
+        colour_bar(axes, bands, "Mode, $u_z$").set_ticks(MaxNLocator(4, steps=[1, 2, 5]))
         axes.set_title(f"Critical gross stress {buckling.gross_stress:.4g}")
 
     section = Section(buckling.specimen._shape((buckling.load,)))
@@ -206,7 +197,7 @@ def _layout(view: str, box: Box, keyed: bool) -> tuple[dict[str, Place], tuple[f
     if view == "notch":
         return {"notch": (left, foot, side, side)}, (right, 0.35)
     width, height = fitted(box, 5.4, 5.4)
-    if height < _LONG * width:
+    if height < LONG * width:
         low = foot + 0.6 * keyed + (foot + side + 0.35) * (view == "both")
         places = {"whole": (left, low, width, height)}
         if view == "both":
@@ -229,102 +220,3 @@ def _describe_notch(axes: Axes, section: Section, focus: Focus, z: float | None)
         words += [f"$R_c$ = {focus.volume.radius:g}", rf"$\overline{{W}}$ = {focus.volume.sed:.4g}"]
         words[-1] += " (all $z$)" * (z is not None)
     axes.set_title(",  ".join(words))
-
-
-def _depth(result: Result, z: float | None) -> float:
-    if z is None:
-        return 0.0
-    if result.model != "solid":
-        raise InputError(f'z = {z!r}: a depth needs model="solid"')
-    half = result._state.problem.shape.thickness / 2
-    return number("z", z, at_least=-half, at_most=half)
-
-
-def _contours(result: Result, measure: Measure, label: str, z: float | None) -> Painter:
-    depth = _depth(result, z)
-
-    def paint(axes: Axes, section: Section, box: Box) -> None:
-        grid, values = _sampled(result, section, box, depth, measure)
-        points = np.column_stack([grid.x, grid.y])
-        seen = ((box[0] <= points) & (points <= box[1])).all(axis=1)
-        if section.shape.load_points and np.ptp(box, axis=0).max() > section.size / 2:
-            sound = KDTree(section.shape.load_points).query(points)[0] > _UNDER_LOAD * section.size
-            seen &= sound
-            grid.set_mask(~sound[grid.triangles].all(axis=1))
-            section.fill(axes, "0.8")
-        regular = seen & _clear_of_singular_points(section, points, box)
-        shown = values[regular if regular.any() else seen]
-        slack = max(2e-3 * np.ptp(shown), 1e-6 * abs(shown).max(), 1e-30)
-        levels = MaxNLocator(14, steps=[1, 2, 2.5, 5, 10]).tick_values(
-            *sorted((shown.min() + slack, shown.max() - slack))
-        )
-        below, above = (
-            values[seen].min() < levels[0] - slack,
-            values[seen].max() > levels[-1] + slack,
-        )
-        extend = ("neither", "min", "max", "both")[below + 2 * above]
-        # A uniform stress often lies right on a level, where its noise would draw blotches.
-        values = values + 0.02 * (levels[1] - levels[0])
-        inset = 1e-9 * np.ptp(levels)
-        low, high = -np.inf if below else levels[0] + inset, np.inf if above else levels[-1] - inset
-        colours = "viridis_r" if -levels[0] > 3 * levels[-1] else "viridis"
-        bands = axes.tricontourf(
-            grid, np.clip(values, low, high), levels=levels, extend=extend, cmap=colours
-        )
-        _colour_bar(axes, bands, label)
-
-    return paint
-
-
-def _colour_bar(axes: Axes, bands: Any, label: str) -> Colorbar:
-    width, height = axes.get_position().size * axes.figure.figure.get_size_inches()
-    if height < _LONG * width:
-        place = axes.inset_axes((0.15, -0.62 / height, 0.7, 0.12 / height))
-        return axes.figure.colorbar(bands, cax=place, label=label, orientation="horizontal")
-    place = axes.inset_axes((1 + 0.1 / width, 0, 0.12 / width, 1))
-    return axes.figure.colorbar(bands, cax=place, label=label)
-
-
-def _clear_of_singular_points(section: Section, points: Array, box: Box) -> Array:
-    """Which points may set the colour range. Nearer ones run off the end of the colour bar."""
-    shape = section.shape
-    reach = min(np.ptp(box, axis=0).max(), section.size / 8) / 16
-    tips = [site.tip for site in shape.sites if site.radius < reach] + list(shape.singular_points)
-    copies = [
-        np.reshape(tips, (-1, 2)) * side + (x, 0)
-        for _, side in section.sides
-        for x in section.shifts
-    ]
-    return KDTree(np.concatenate(copies)).query(points)[0] > reach
-
-
-def _sampled(
-    result: Result, section: Section, box: Box, depth: float, measure: Measure
-) -> tuple[Triangulation, Array]:
-    """A field on all the copies of the mesh that reach into a box."""
-    solution = result._state.finest
-    points, triangles, values, count = [], [], [], 0
-    for angle, side in section.sides:
-        offsets = [np.array([shift, 0]) for shift in section.shifts]
-        boxes = [np.sort((box - offset) * side, axis=0) for offset in offsets]
-        reached = np.array([list(_reaching(solution.mesh, solution.flips, b)) for b in boxes])
-        if not reached.any():
-            continue
-        elements, cells = np.flatnonzero(reached.any(axis=(0, 1))), reached.any(axis=(1, 2))
-        copies = len(elements) * len(solution.flips) * cells.sum() * len(section.sides)
-        divisions = int(np.clip(np.sqrt(_MOST_TRIANGLES / copies), 2, 24))
-        grid = Lattice(solution.mesh, solution.flips, divisions, elements)
-        own = measure(fields_on(solution, grid, angle + depth))
-        for offset in np.array(offsets)[cells]:
-            points.append(grid.points * side + offset)
-            triangles.append((grid.triangles + count)[:, :: int(side.prod())])
-            values.append(own)
-            count += len(own)
-    x, y = np.concatenate(points).T
-    return Triangulation(x, y, np.concatenate(triangles)), np.concatenate(values)
-
-
-def _reaching(mesh: Mesh, flips: list[Flip], box: Box) -> Iterator[Array]:
-    for flip in flips:
-        centres = mesh.centroids * flip[:2]
-        yield np.maximum(box[0] - centres, centres - box[1]).max(axis=1) <= mesh.reach

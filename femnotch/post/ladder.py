@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
+from femnotch._threads import one_blas_thread
 from femnotch.errors import NotDefinedError, SolveError
 from femnotch.fem.run import History, Run
 from femnotch.fem.solution import Solution
@@ -89,6 +90,7 @@ class State:
         """The best solution that is at hand, for drawing."""
         return self.solution(len(self.ladder) - 1)
 
+    @one_blas_thread()
     def climb(
         self, measure: Callable[[int], T], error: Callable[[T], float], rungs: int = 99
     ) -> tuple[T, int]:
@@ -149,4 +151,7 @@ class State:
         for loading, weight, scale in zip(self.problem.loadings, self.weights, scales, strict=True):
             if weight and (size := getattr(loading, what)) is not None:
                 totals[loading.kind] = totals.get(loading.kind, 0) + size * weight * scale
+        # Nothing says how the nominal stresses of several EdgeLoads combine.
+        if what != "resultant" and np.count_nonzero(self.weights) > 1:
+            totals.pop("factor", None)
         return totals

@@ -16,7 +16,7 @@ def nominal_stress(state: State, spot: Spot, rung: int, section: str) -> Array:
     if not stresses:
         raise NotDefinedError(
             "K_t is not defined: this specimen and load have no nominal "
-            f"{section.replace('_', ' ')}; use peak_stress"
+            f"{section.replace('_', ' ')}; use peak_stress, or parts under several loads"
         )
     side = math.copysign(1, state.problem.shape.sites[spot.index].tip[1]) * math.cos(spot.angle)
     force, factor, moment, torque = (

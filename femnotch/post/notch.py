@@ -68,10 +68,15 @@ class NotchQuantities:
 
         Its ``error`` is relative to a right angle.
         """
-        peak, site = self._peak("A peak stress"), self._site(self._blunt("A peak stress"))
-        normals = site.along_edge(np.array(peak.distances))[1] @ (1, 1j)
-        high, low = np.round(np.angle(normals / complex(*site.direction), deg=True), 6)
-        return Estimate(high + 0.0, abs(high - low) / 90)
+        state, spot = self._state, self._blunt("A peak stress")
+        site = self._site(spot)
+
+        def measure(rung: int) -> Estimate:
+            normals = site.along_edge(np.array(peaks(state, [spot], rung)[0].distances))[1]
+            high, low = np.angle(normals @ (1, 1j) / complex(*site.direction), deg=True).round(6)
+            return Estimate(high + 0.0, abs(high - low) / 90)
+
+        return state.settle("the peak angle", measure, state.side_rungs)
 
     @property
     def kt_gross(self) -> Estimate:

@@ -125,7 +125,7 @@ class Result(NotchQuantities, Display):
     def strain_energy(self) -> Estimate:
         """The energy of the whole specimen, or of one pitch, with any plastic work."""
         state = self._state
-        if state.problem.shape.load_points:
+        if state.solution().shape.load_points:
             raise NotDefinedError("the strain energy under a point load is infinite")
 
         def measure(rung: int) -> Estimate:

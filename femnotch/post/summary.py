@@ -47,6 +47,22 @@ def scalars(result: "Result") -> dict[str, Estimate]:
     return found | _defined(result, getters)
 
 
+def notch_words(result: "Result") -> str:
+    """Which notch the values belong to, as the end of a title."""
+    if not result._indices:
+        return ""
+    sites = [result._site(spot) for spot in result._spots]
+    owners = {
+        what: next(site.name for site in sites if site.is_sharp == sharp)
+        for what, sharp in (("factors", True), ("peak", False))
+        if any(site.is_sharp == sharp for site in sites)
+    }
+    owners |= {f"SED for {r:g}": result._governing(r, "peak", None)[1].notch for r in result.radii}
+    if len(names := set(owners.values())) == 1:
+        return f", notch {names.pop()}"
+    return "".join(f", {what} at {name}" for what, name in owners.items())
+
+
 def table(result: "Result") -> str:
     rows = list(result.summary().items())
     for radius in result.radii:
@@ -54,7 +70,7 @@ def table(result: "Result") -> str:
         names = ["sed", "energy", "volume"]
         names += ["elastic_sed", "plastic_sed"] * result._state.problem.is_plastic
         rows += [(f"{name} (R_c = {radius:g})", getattr(volume, name)) for name in names]
-    return aligned(repr(result)[1:-1], rows)
+    return aligned(repr(result)[1:-1] + notch_words(result), rows)
 
 
 def aligned(title: str, rows: list[tuple[str, Estimate]]) -> str:

@@ -111,7 +111,9 @@ class CustomShape(Specimen):
     def _shape(self, loads: tuple[Load, ...]) -> Shape:
         given = [load for load in loads if isinstance(load, EdgeLoads)]
         if len({frozenset(map(_held_at, load.supports)) for load in given}) > 1:
-            raise InputError("combined EdgeLoads must all hold the same places in the same way")
+            raise InputError(
+                "combined EdgeLoads must hold the same places: give each the same supports"
+            )
         supports = [support for load in given for support in load.supports]
         shape = Shape(vars(self)["_loops"], ())
         pins: list[Point] = []

@@ -118,7 +118,7 @@ class Table:
         usual = {",": {"."}, ";": {","}, None: {"."}}.get(self.delimiter, set())
         if (in_column or self._marks or usual) == {mark}:
             return mark
-        low, high = sorted(readings(cell).values(), key=lambda text: abs(float(text)))
+        low, high = (f"{x:.12g}" for x in sorted(map(float, readings(cell).values()), key=abs))
         raise InputError(
             f"{self.place(name, row)}: {cell} could be {low} or {high}. Rewrite the cell, or "
             'give the decimal mark: --decimal "." or ",", or decimal= in Python'

@@ -91,9 +91,11 @@ class Tests:
             if value is None or not 0 < value < np.inf:
                 found = "it is empty" if value is None else f"it is {value:g}"
                 raise InputError(f"{where}: {found}, and must be a number above 0")
-            if column == "cycles" and value < _LEAST_FRACTIONAL_LIFE and value % 1:
+            written = str(self._table.columns[name][row])
+            doubtful = value % 1 or re.fullmatch(r"\d+[.,]000", written)
+            if column == "cycles" and value < _LEAST_FRACTIONAL_LIFE and doubtful:
                 raise InputError(
-                    f"{where}: {value:g} is not a whole number of cycles. Write lives in full, "
+                    f"{where}: {written} is not a whole number of cycles. Write lives in full, "
                     "with no mark between the thousands"
                 )
         return np.array(values, float)
@@ -144,7 +146,8 @@ class Tests:
         if not loads:
             raise InputError(
                 f"{self._table.source} has no column for the load of each test, such as "
-                "load.net_stress, load.force or, among several loads, load[0].net_stress"
+                "load.net_stress, load.force, load.factor for EdgeLoads or, among several loads, "
+                "load[0].net_stress"
             )
         for row in range(len(self._table)):
             given = {keys[n][:-1] for n in loads if self._table.columns[n][row] is not None}

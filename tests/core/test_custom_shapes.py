@@ -186,3 +186,29 @@ def test_a_bad_script_is_refused(tmp_path, script, cause):
     (path := tmp_path / "bad.geo").write_text(script)
     with pytest.raises(fn.InputError, match=cause):
         fn.CustomShape(geo=path)
+
+
+def test_point_supports_may_carry_only_what_statics_fixes():
+    corners = [(0, 0), (0, 10), (0, 0), (45, 0), (45, 20), (0.5, 20)]
+    edges = [*(Line(to=p) for p in corners), Line(to=(-0.5, 20), name="pad"), Line(to=(-45, 20))]
+    beam = fn.CustomShape(outline=Outline(start=(-45, 0), edges=edges))
+    rollers = [fn.Support(on=(-40, 0), x=0, y=0), fn.Support(on=(40, 0), y=0)]
+    load = fn.EdgeLoads(tractions=[fn.Pressure(on="pad", value=100)], supports=rollers)
+    result = fn.solve(beam, STEEL, load, "plane_strain")
+    # Srawley's fit for three-point bending, at a/W = 0.5 and a span of 4 W, is good to 0.5 %.
+    assert result.nsif.k1 == pytest.approx(2.6625 * 100 * 80 / 20**1.5, rel=0.01)
+    with pytest.raises(fn.NotDefinedError, match="infinite"):
+        _ = result.strain_energy
+    pushed = fn.EdgeLoads(supports=[*rollers, fn.Support(on=(0, 20), y=-0.1)])
+    with pytest.raises(fn.InputError, match="depend on the mesh"):
+        fn.solve(beam, STEEL, pushed, "plane_strain")
+    hardening = fn.Bilinear(yield_stress=300, tangent_modulus=0)
+    with pytest.raises(fn.InputError, match="sink in"):
+        fn.solve(beam, fn.ElastoPlastic(elastic=STEEL, hardening=hardening), load, "plane_strain")
+
+
+def test_several_edge_loads_have_no_common_nominal_stress():
+    result = fn.solve(plate(CIRCLE), STEEL, [PULL, PULL], "plane_stress")
+    assert result.peak_stress == pytest.approx(2 * result.parts[0].kt_gross)
+    with pytest.raises(fn.NotDefinedError, match="parts"):
+        _ = result.kt_gross

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import threadpoolctl
 
 import femnotch as fn
 from benchmarks.random_cases import main_values, random_case
@@ -155,3 +156,10 @@ def test_a_result_pickles_and_can_still_refine():
     copy, copied_k1 = pickle.loads(pickle.dumps((result, k1)))
     assert (copy.nsif.k1, copied_k1.error) == (k1, k1.error)
     assert copy.sed(1e-4) == result.sed(1e-4)
+
+
+def test_the_callers_blas_threads_are_left_as_they_were():
+    with threadpoolctl.threadpool_limits(2, "blas"):
+        before = threadpoolctl.threadpool_info()
+        fn.solve(strip(), STEEL, PULL, "plane_stress").sed(0.3)
+        assert threadpoolctl.threadpool_info() == before

@@ -1,0 +1,39 @@
+"""One BLAS thread while femnotch computes.
+
+Its matrices are small. More threads gain little on an idle machine, and on a busy one they make a
+solve up to ten times slower.
+"""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+_LOCK = threading.Lock()
+# For each caller that is inside, the counts to restore. Only the first finds any.
+_inside: list[list[tuple[Any, int]]] = []
+
+
+@cache
+def _libraries() -> list[Any]:
+    import scipy.linalg  # noqa: F401  (it brings a BLAS of its own)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas").lib_controllers
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """The setting is global, so it is restored when the last of several threads leaves."""
+    with _LOCK:
+        counts = [] if _inside else [(library, library.num_threads) for library in _libraries()]
+        _inside.append([(library, count) for library, count in counts if count != 1])
+        for library, _ in _inside[-1]:
+            library.set_num_threads(1)
+    try:
+        yield
+    finally:
+        with _LOCK:
+            for library, count in _inside.pop():
+                library.set_num_threads(count)
