@@ -24,6 +24,8 @@ from femnotch.post.probes import as_points
 from femnotch.post.summary import aligned
 from femnotch.specimens.loading import Specimen
 
+_THIN = 0.2  # thickness over free length
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Buckling(BucklingDisplay):
@@ -133,4 +135,8 @@ def buckle(
             break
     else:
         warn_user(f"the buckling load may be off by {100 * factor.error:.2g} %, more than tol")
+    if problem.shape.thickness > _THIN * (problem.shape.free_length or 0):
+        warn_user(
+            "this strip is too thick for thin-plate theory, which overrates its buckling load"
+        )
     return Buckling(specimen, material, load, problem.tol, factor, mode)

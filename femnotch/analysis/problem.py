@@ -3,16 +3,14 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import numpy as np
-
 from femnotch._threads import one_blas_thread
 from femnotch.analysis.progress import load_progress
 from femnotch.analysis.resolution import Resolution, ladder_for
+from femnotch.analysis.thickness import plies_for
 from femnotch.errors import InputError
 from femnotch.fem.linear import solve_linear
 from femnotch.fem.memory import check_memory
 from femnotch.fem.model import Model
-from femnotch.fem.plies import Plies
 from femnotch.fem.run import Run
 from femnotch.fem.stepping import solve_nonlinear
 from femnotch.loads import Load
@@ -20,7 +18,7 @@ from femnotch.materials.elastic import is_aligned
 from femnotch.materials.hardening import ElastoPlastic, Material, elastic_part
 from femnotch.materials.zone import Zone
 from femnotch.meshing.build import build_mesh
-from femnotch.specimens.loading import Loading, Specimen
+from femnotch.specimens.loading import Loading, Specimen, held_alike
 from femnotch.specimens.shape import Shape
 
 
@@ -42,7 +40,7 @@ class Problem:
     @property
     def loadings(self) -> list[Loading]:
         # Not stored, since they hold functions, and a result must pickle.
-        return [self.specimen._loading(load) for load in self.loads]
+        return held_alike([self.specimen._loading(load) for load in self.loads])
 
     @property
     def materials(self) -> list[Material]:
@@ -97,18 +95,18 @@ class Problem:
         for axis in (1, 0):  # x last, which is the order that periodic ties rely on
             if mesh.folded[axis] and not self.is_symmetric(axis):
                 mesh = mesh.unfolded(axis)
-        plies = self._plies(resolution) if self.model == "solid" else None
+        plies = plies_for(self, resolution) if self.model == "solid" else None
         return Model(
             self.shape, mesh, self.model, resolution.order, self.material, self.zones, plies
         )
 
-    def _zone_bounds(self, axis: int) -> list[tuple[float, float]]:
+    def zone_bounds(self, axis: int) -> list[tuple[float, float]]:
         return [bounds for zone in self.zones if (bounds := getattr(zone, "xyz"[axis]))]
 
     def is_symmetric(self, axis: int) -> bool:
         if axis < 2 and not all(is_aligned(elastic_part(m)) for m in self.materials):
             return False
-        if any(low != -high for low, high in self._zone_bounds(axis)):
+        if any(low != -high for low, high in self.zone_bounds(axis)):
             return False
         if axis == 2:
             return not self.imperfection
@@ -120,24 +118,8 @@ class Problem:
     def shape_with_zones(self) -> Shape:
         far, seams = 2 * self.shape.size, list(self.shape.seams)
         for axis in range(2):
-            for level in sorted({end for bounds in self._zone_bounds(axis) for end in bounds}):
+            for level in sorted({end for bounds in self.zone_bounds(axis) for end in bounds}):
                 level = abs(level) if self.shape.mirrors[axis] else level
                 seam = ((level, -far), (level, far)) if axis == 0 else ((-far, level), (far, level))
                 seams += [] if seam in seams else [seam]
         return replace(self.shape, seams=tuple(seams)) if self.zones else self.shape
-
-    def _plies(self, resolution: Resolution) -> Plies:
-        half, folded = self.shape.thickness / 2, self.is_symmetric(2)
-        shares = np.array(resolution.z_levels)
-        shares = shares if folded else np.append(-shares[:0:-1], shares)
-        bounds = {end for pair in self._zone_bounds(2) for end in pair}
-        cuts = [z for z in bounds if shares[0] * half + 1e-9 * half < z < half * (1 - 1e-9)]
-        # A cut takes the place of a level near it, and any cut that of the mid-plane.
-        inner = [
-            z
-            for z in half * shares[1:-1]
-            if all(abs(z - cut) > (0.1 if z else 1) * half for cut in cuts)
-        ]
-        levels = tuple(sorted(map(float, (shares[0] * half, *inner, *cuts, half))))
-        reach = (self.shape.free_length or 1) / 2
-        return Plies(levels, resolution.z_order, self.imperfection, reach)

@@ -1,7 +1,6 @@
 """A load case on a space: which unknowns are given, and the forces on the others."""
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
@@ -9,16 +8,13 @@ from femnotch._arrays import Array, norm
 from femnotch.fem.assembly import Integrator
 from femnotch.fem.rigid import free_motions, pin
 from femnotch.fem.space import Space
+from femnotch.fem.tractions import add_traction
 from femnotch.meshing.reference import (
-    CORNERS,
-    EDGES,
-    edge_functions,
-    line_rule,
     monomials,
     shape_coefficients,
 )
-from femnotch.specimens.curves import Point, left_of
-from femnotch.specimens.loading import EdgeTraction, LoadCase, Vector
+from femnotch.specimens.curves import Point
+from femnotch.specimens.loading import LoadCase, Vector
 from femnotch.specimens.shape import CELL, MIRROR, Shape
 
 
@@ -94,7 +90,7 @@ def constrain(integrator: Integrator, shape: Shape, case: LoadCase) -> Constrain
     drives, drive_forces = _drives(space, shape, case)
     force: Array = np.zeros(space.shape)
     for traction in case.tractions:
-        _add_traction(force, space, traction)
+        add_traction(force, space, traction)
     for point, vector in case.forces:
         _add_point_force(force, space, point, vector)
     force = force.ravel()
@@ -147,34 +143,6 @@ def _drives(space: Space, shape: Shape, case: LoadCase) -> tuple[Array, Array]:
             vectors.append(vector)
             forces.append(drive.force / space.images)
     return np.reshape(vectors, (len(vectors), space.size)), np.array(forces)
-
-
-@cache
-def _along_edge(order: int, count: int) -> Array:
-    """The functions of an edge at its Gauss points."""
-    t = line_rule(count)[0]
-    return np.vstack([1 - t, t, edge_functions(order, t).T])
-
-
-def _add_traction(force: Array, space: Space, traction: EdgeTraction) -> None:
-    mesh = space.mesh
-    rim = mesh.rim_named(traction.on)
-    elements, sides = (a[rim] for a in mesh.rim_sides)
-    t, weights = line_rule(space.order + 4)
-    start, end = CORNERS[EDGES[sides]].swapaxes(0, 1)
-    points, jacobians = mesh.mapping(elements, start[:, None] + t[:, None] * (end - start)[:, None])
-    tangents = ((end - start)[:, None, None] @ jacobians)[:, :, 0]
-    lengths = norm(tangents)
-    # The third side runs against the element's sense of rotation.
-    outward = -mesh.orientation[elements] * np.where(sides == 2, -1, 1)
-    values = traction.value(points, left_of(tangents) * (outward[:, None] / lengths)[..., None])
-    values = values @ space.kinematics.displacement
-    nodal = _along_edge(space.order, len(t)) @ (
-        values * (weights * lengths * space.depth(points))[..., None]
-    )
-    _, z_weights, z_table = space.through_rule()
-    through = (z_weights @ z_table[:, 0])[:, None]
-    np.add.at(force, space.rim_functions(rim), nodal[:, :, None] * through)
 
 
 def _add_point_force(force: Array, space: Space, point: Point, vector: Vector) -> None:

@@ -14,6 +14,7 @@ class History:
 
     ``fraction`` is the share of the load applied. ``force`` is the signed force, moment or torque,
     and ``displacement`` the change of length, or the turn in degrees, that it works on.
+    Under EdgeLoads they are its factor and the largest displacement.
     ``deflection`` is the largest size of u_z in a solid, without the imperfection.
     ``force_error`` and ``deflection_error`` are the estimated relative errors.
     """

@@ -113,6 +113,12 @@ def subdivided_centres(divisions: int) -> tuple[Array, Array]:
     return np.vstack([upright, inverted]) / divisions, np.full(divisions**2, 0.5 / divisions**2)
 
 
+def panel_rule(panels: int) -> tuple[Array, Array]:
+    """Two Gauss points on each of many equal panels of 0 to 1."""
+    t = (np.arange(panels)[:, None] + line_rule(2)[0]).ravel() / panels
+    return t, np.full(len(t), 1 / len(t))
+
+
 @cache
 def line_rule(count: int) -> tuple[Array, Array]:
     """Gauss points and weights on 0 to 1."""

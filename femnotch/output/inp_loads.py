@@ -6,7 +6,6 @@ import numpy as np
 from scipy.linalg import qr
 
 from femnotch._arrays import Array, norm
-from femnotch.errors import InputError
 from femnotch.fem.kinematics import PLANE, SOLID, revolved
 from femnotch.meshing.reference import line_rule
 from femnotch.output.inp_model import DeckModel
@@ -32,7 +31,6 @@ class Conditions:
         self.pilots = 0
         pairs = [(x, f) for x, f in zip(model.problem.loadings, factors, strict=True) if f]
         cases = [(case, factor) for loading, factor in pairs for case in loading.cases]
-        _check_one_model(model, [case for case, _ in cases])
         forces = np.zeros((len(model.nodes), 3))
         for case, factor in cases:
             self._hold(case, factor)
@@ -183,15 +181,3 @@ def _edge_forces(model: DeckModel, traction: EdgeTraction) -> tuple[Array, Array
     for own, functions in zip(forces, (quadratic, np.column_stack([1 - t, t, 0 * t])), strict=True):
         np.add.at(own, edges, functions.T @ (values * (weights * lengths)[..., None]))
     return forces[0], forces[1]
-
-
-def _check_one_model(model: DeckModel, cases: list[LoadCase]) -> None:
-    """Linear loads are solved one by one and added: one deck needs them to be held alike."""
-    problem = model.problem
-    # Jaws that may turn under Bending stay still under Tension only on a symmetric strip.
-    grips_differ = len({len(case.drives) for case in cases}) > 1 and problem.is_linear
-    if grips_differ and not (problem.shape.mirrors[1] and problem.is_symmetric(1)):
-        raise InputError(
-            "these loads hold the specimen in different ways, so they are not one model: "
-            "export each of result.parts"
-        )

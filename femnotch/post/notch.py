@@ -225,11 +225,12 @@ class NotchQuantities:
         return state.remembered(key, lambda: state.climb(measure, lambda found: found._error)[0])
 
     def _governing(self, radius: float, at: str, layer: Layer) -> tuple[Spot, ControlVolume]:
-        """Among notches of different kinds, or after yield, the SED itself says which governs."""
+        """The notch with the largest SED at this radius, and its control volume."""
         arguments = _radius(radius), choice("at", at, _PLACES), self._layer(layer)
         spots = self._spots
-        kinds = {(site.angle, site.radius, site.depth) for site in map(self._site, spots)}
-        if self._state.problem.is_linear and len(kinds) == 1 and kinds.pop()[2] is not None:
+        shape = self._state.problem.shape
+        # The two notches of a built-in specimen are alike, so the more stressed one governs.
+        if self._state.problem.is_linear and len(shape.sites) <= 2 and shape.sites[0].depth:
             spots = spots[:1]
         if len(spots) > 1:
             rough = [control_volume(self._state, spot, 0, *arguments).sed for spot in spots]

@@ -15,6 +15,7 @@ from femnotch.theory.williams import Williams
 
 # Beyond this exponent the terms that curvature and loaded flanks add hide the mode II field.
 _LAST_SEPARABLE = 0.95
+_NEAR_A_TURN = 2e-3
 
 
 class Nsif:
@@ -118,13 +119,20 @@ class Nsif:
             )
         return self._modes[number]
 
-    def _is_hidden(self, number: int) -> bool:
-        extrapolated = needs_extrapolation(self._state.problem.shape, self._site)
-        return number == 2 and extrapolated and self._modes[2].fields.exponent > _LAST_SEPARABLE
+    def _hidden_by(self, number: int) -> str:
+        """What keeps a mode's factor from being measured, if anything."""
+        if number != 2:
+            return ""
+        exponent = self._modes[2].fields.exponent
+        if exponent > _LAST_SEPARABLE and needs_extrapolation(
+            self._state.problem.shape, self._site
+        ):
+            return "the stress that curved or loaded flanks, or the hoop strain, add"
+        return "a rigid turn" if abs(exponent - 1) < _NEAR_A_TURN else ""
 
     def _on_rung(self, number: int, rung: int) -> Estimate:
         state, spot = self._state, self._spot
-        modes = {n: mode for n, mode in self._modes.items() if not self._is_hidden(n)}
+        modes = {n: mode for n, mode in self._modes.items() if not self._hidden_by(n)}
         return state.remembered(
             ("nsif", spot, rung),
             lambda: intensity_factors(state.solution(rung), self._site, modes, spot.angle),
@@ -134,11 +142,10 @@ class Nsif:
         mode = self._mode(number)
         if number == 2 and self._is_symmetric:
             return Estimate(0)
-        if self._is_hidden(number):
+        if cause := self._hidden_by(number):
             raise NotDefinedError(
                 f"K2 is not defined at notch {self._site.name}: with lambda2 = "
-                f"{mode.fields.exponent:.4g} it is not singular enough to tell from the stress "
-                "that curved or loaded flanks, or the hoop strain, add"
+                f"{mode.fields.exponent:.4g} it cannot be told from {cause}"
             )
         return self._state.settle(f"K{number}", lambda rung: self._on_rung(number, rung))
 

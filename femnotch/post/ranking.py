@@ -34,8 +34,11 @@ def peaks(state: State, spots: Sequence[Spot], rung: int, elastic: bool = False)
         own = [spot for spot in spots if spot.angle == angle]
         thirds = np.array([angle])
         if plies := solution.plies:
-            thirds = np.linspace(0, plies.levels[-1], 13)
-            thirds = thirds if plies.folded else np.append(thirds, -thirds[1:])
+            count = 12 if plies.count == 1 else 6
+            thirds = np.interp(
+                np.arange(count * plies.count + 1) / count, range(plies.count + 1), plies.levels
+            )
+            thirds = thirds[np.argsort(abs(thirds) - 1e-9 * thirds)]  # ties go to the mid-plane
         sites = [solution.shape.sites[spot.index] for spot in own]
         return dict(zip(own, find_peaks(solution, sites, state.sense, thirds), strict=True))
 

@@ -23,6 +23,8 @@ from femnotch.theory.corner import Fields, Mode
 _SMALL = 0.1
 # Polynomials cannot follow the singularity within this many innermost elements of the tip.
 _SPOILT = 15
+# Extrapolation magnifies an error that both orders share.
+_EXTRAPOLATION_DOUBT = 2.5
 
 
 def needs_extrapolation(shape: Shape, site: Site) -> bool:
@@ -80,6 +82,7 @@ def intensity_factors(
                 )
         values[number] = by_ring[0, 0]
         errors[number] = abs(by_ring[0, 0] - by_ring[0, 1]) + abs(by_ring[0, 0] - by_ring[-1, 0])
+        errors[number] *= _EXTRAPOLATION_DOUBT if extrapolated else 1
     # Factors of different modes have different units: compare the stresses that they stand for.
     reach = 0.1 * solution.shape.clearance(site.tip)
     to_stress = {n: reach ** (mode.fields.exponent - 1) for n, mode in modes.items()}

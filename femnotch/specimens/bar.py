@@ -60,7 +60,10 @@ class RoundBar(Specimen):
             Line((0, 0), (end, 0)),
             Line((end, 0), (end, top), (_END,)),
         )
-        gripped = any(getattr(load, "jaws", None) for load in loads)
+        grips = {load.jaws for load in loads if isinstance(load, Tension | Bending)}
+        if len(grips) > 1:
+            raise InputError("combined Tension and Bending loads must all have the same jaws")
+        gripped = any(grips)
         return Shape(
             (loop,),
             (notch_site(self.notch, root, "groove"),),

@@ -31,6 +31,12 @@ def edge_loading(
         for support in load.supports
     )
 
+    given: dict[tuple[str | Point, int], float] = {}
+    for part in held:
+        for i, value in part.values.items():
+            if given.setdefault((part.on, i), value) != value:
+                raise InputError(f"two supports on {part.on!r} give {_COMPONENTS[i]} two values")
+
     def acts(*names: str) -> bool:
         items = (*load.tractions, *load.supports)
         return any(getattr(item, name, 0) for item in items for name in names)
@@ -46,8 +52,7 @@ def edge_loading(
     if twisted:
         cases.append(LoadCase((-1, -1), "twist", tractions, held=held, balanced=False))
     nominal = load.nominal_stress and load.nominal_stress * load.factor
-    sense = int(np.sign(nominal or 0))
-    return Loading(tuple(cases), "factor", load.factor, gross_stress=nominal, sense=sense)
+    return Loading(tuple(cases), "factor", load.factor, gross_stress=nominal)
 
 
 def _traction(traction: Traction | Pressure, factor: float) -> EdgeTraction:
@@ -57,7 +62,7 @@ def _traction(traction: Traction | Pressure, factor: float) -> EdgeTraction:
             return factor * _evaluated(traction, "value", points)[..., None] * inward
         return factor * np.stack([_evaluated(traction, n, points) for n in _COMPONENTS], axis=-1)
 
-    return EdgeTraction(traction.on, value)
+    return EdgeTraction(traction.on, value, any(map(callable, vars(traction).values())))
 
 
 def _evaluated(owner: Traction | Pressure, name: str, points: Array) -> Array:

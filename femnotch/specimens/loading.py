@@ -20,6 +20,7 @@ class EdgeTraction:
 
     on: str
     value: Callable[[Array, Array], Array]
+    is_function: bool = False  # of the user's, and so perhaps not smooth
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,21 @@ class Loading:
     net_stress: float | None = None
     displacement: float | None = None
     sense: int = 0
+
+
+def held_alike(loadings: list[Loading]) -> list[Loading]:
+    """Jaws that one load lets turn may turn under the others too, or the fields would not add."""
+    cases = [case for loading in loadings for case in loading.cases]
+
+    def freed(case: LoadCase) -> LoadCase:
+        others = (d for other in cases if other.action == case.action for d in other.drives)
+        drives = {(d.on, d.parity): replace(d, force=0) for d in others}
+        drives |= {(d.on, d.parity): d for d in case.drives}
+        return replace(case, drives=tuple(drives.values()))
+
+    if len(loadings) == 1:
+        return loadings
+    return [replace(loading, cases=tuple(map(freed, loading.cases))) for loading in loadings]
 
 
 def merged_case(loadings: Sequence[Loading], only_first: bool = False) -> LoadCase:

@@ -162,5 +162,15 @@ class HoledStrip(Strip):
             Line((radius, 0), (end, 0), MIRROR[1:]),
         ]
         edge = Arc((0, 0), radius, math.pi, -math.pi)
-        site = Site("+y", (0, radius), (0, 1), 0, radius, (edge,), edge.length / 2, one_sided=True)
+        site = Site(
+            "+y",
+            (0, radius),
+            (0, 1),
+            0,
+            radius,
+            (edge,),
+            edge.length / 2,
+            one_sided=True,
+            depth=radius,
+        )
         return curves, [site, site.moved("-y", (1, -1))]

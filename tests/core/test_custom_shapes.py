@@ -212,3 +212,28 @@ def test_several_edge_loads_have_no_common_nominal_stress():
     assert result.peak_stress == pytest.approx(2 * result.parts[0].kt_gross)
     with pytest.raises(fn.NotDefinedError, match="parts"):
         _ = result.kt_gross
+
+
+def test_a_patch_given_by_a_function_is_the_patch_on_its_own_edge():
+    edges = [
+        SQUARE.edges[0],
+        Line(to=(100, -7)),
+        Line(to=(100, 7), name="right"),
+        Line(to=(100, 100)),
+    ]
+    split = fn.CustomShape(
+        outline=Outline(start=SQUARE.start, edges=[*edges, *SQUARE.edges[2:]]), holes=[CIRCLE]
+    )
+    held = [fn.Support(on="left", x=0, y=0)]
+    known, found = (
+        fn.solve(
+            shape,
+            STEEL,
+            fn.EdgeLoads(tractions=[fn.Traction(on="right", x=x)], supports=held),
+            "plane_stress",
+        )
+        for shape, x in ((split, -1), (plate(CIRCLE), lambda x, y: -1.0 * (abs(y) < 7)))
+    )
+    assert found.peak_stress == pytest.approx(known.peak_stress, rel=1e-3) and found.peak_stress < 0
+    with pytest.raises(fn.InputError, match="too sharply"):
+        _solved_with(fn.Traction(on="right", x=lambda x, y: 1.0 * (abs(y - 3) < 0.01)))

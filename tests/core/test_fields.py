@@ -162,3 +162,23 @@ def test_the_normalised_factors_of_cracks_reach_their_limits():
 
     assert nsif(1, 2000).shape_factor == pytest.approx(1.1215 * math.sqrt(math.pi), rel=1e-3)
     assert nsif(3, 0.5).k1_over_k0 == pytest.approx(1, rel=1e-3)
+
+
+def test_the_sed_of_a_row_is_that_of_its_worst_notch_at_each_radius():
+    ply = fn.Orthotropic(E1=15550, E2=7490, G12=3230, nu12=0.4, angle=30)
+    row = fn.NotchRow(
+        width=25, length=80, count=3, land=1, notch=fn.VNotch(depth=2, angle=90, radius=0.25)
+    )
+    result = fn.solve(row, ply, PULL, "plane_stress")
+    for radius in (0.1, 2):
+        assert result.sed(radius) == pytest.approx(
+            max(n.sed(radius) for n in result.notches), rel=1e-4
+        )
+
+
+def test_k2_is_refused_where_it_merges_with_a_rigid_turn():
+    disk = fn.BrazilianDisk(diameter=60, slit=20, angle=102.547)
+    nsif = fn.solve(disk, STEEL, fn.DiametralCompression(force=1, angle=20), "plane_stress").nsif
+    assert nsif.lambda2 == pytest.approx(1, abs=1e-4) and nsif.k1 > 0
+    with pytest.raises(fn.NotDefinedError, match="rigid turn"):
+        _ = nsif.k2

@@ -127,7 +127,7 @@ def test_a_load_beyond_the_limit_names_the_last_one_and_keeps_the_history():
     ("specimen", "loads", "model"),
     [
         (
-            NOTCHED,
+            replace(NOTCHED, sides=1),
             [fn.Tension(force=90, jaws=fn.Jaws()), fn.Bending(moment=-70, jaws=fn.Jaws())],
             "plane_strain",
         ),
@@ -225,3 +225,14 @@ def test_progress_shows_only_when_asked_or_watched(capsys):
     for progress in (None, True):
         fn.solve(NOTCHED, POWER, fn.Tension(net_stress=99), "plane_stress", progress=progress)
         assert ("load" in capsys.readouterr().err) == bool(progress)
+
+
+def test_the_faces_of_a_thick_solid_do_not_know_its_thickness():
+    notch, load = fn.VNotch(depth=2, angle=90, radius=1), fn.Tension(gross_stress=100)
+    seds = []
+    for half in (25, 100):
+        strip = fn.NotchedStrip(width=25, length=100, thickness=2 * half, notch=notch)
+        result = fn.solve(strip, STEEL, load, "solid")
+        seds.append(result.sed(0.3, layer=(half - 2, half - 1)))
+        assert abs(result.stress((0, 10.3, half))[2, 2]) < 5
+    assert seds[0] == pytest.approx(seds[1], rel=0.01)

@@ -193,7 +193,6 @@ def test_without_a_radius_there_is_no_element_set(tmp_path):
         ((LINEAR["bar"][0], STEEL, fn.Torsion(torque=1)), 0.3, "torsion or bending"),
         ((LINEAR["bar"][0], STEEL, fn.Bending(moment=1)), 0.3, "torsion or bending"),
         (LINEAR["periodic"], 3, "past the one pitch"),
-        ((strip(SHARP, sides=1), *LINEAR["tension with bending"][1:]), 0.3, "result.parts"),
         (LINEAR["crack"], -1, "radius = -1"),
     ],
 )

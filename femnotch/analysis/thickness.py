@@ -1,0 +1,54 @@
+"""How a solid is divided through its thickness."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from femnotch._arrays import Array
+from femnotch.analysis.resolution import Resolution
+from femnotch.fem.plies import Plies
+
+if TYPE_CHECKING:
+    from femnotch.analysis.problem import Problem
+
+# The stress changes within a few root radii of a face, however thick the strip is. So plies are
+# laid out as if half of it were at most this many notch lengths, and thicker ones fill the rest.
+_REACH = 2.5
+_GROWTH, _MOST_ADDED = 5, 2
+
+
+def plies_for(problem: "Problem", resolution: Resolution) -> Plies:
+    half, folded = problem.shape.thickness / 2, problem.is_symmetric(2)
+    levels = half - _depths(problem, resolution)[::-1]
+    levels = levels if folded else np.append(-levels[:0:-1], levels)
+    bounds = {end for pair in problem.zone_bounds(2) for end in pair}
+    cuts = [z for z in bounds if levels[0] + 1e-9 * half < z < half * (1 - 1e-9)]
+
+    def is_replaced(z: float) -> bool:
+        """By a zone's cut near it. Any cut replaces a mid-plane that is the only level."""
+        room = half if len(levels) == 3 and not z else 0.3 * (half - abs(z))
+        return any(abs(z - cut) < room for cut in cuts)
+
+    inner = [z for z in levels[1:-1] if not is_replaced(z)]
+    kept = tuple(sorted(map(float, (levels[0], *inner, *cuts, half))))
+    reach = (problem.shape.free_length or 1) / 2
+    return Plies(kept, resolution.z_order, problem.imperfection, reach)
+
+
+def _depths(problem: "Problem", resolution: Resolution) -> Array:
+    """Where plies meet, as distances from a face, up to the mid-plane."""
+    half = problem.shape.thickness / 2
+    span = min(max(_REACH * _notch_length(problem), half / 100), half)
+    added = min(math.ceil(math.log(half / span, _GROWTH) - 0.2), _MOST_ADDED)
+    near = 1 - np.array(resolution.z_levels[::-1])
+    if added < 1:
+        return half * near
+    return np.append(span * near[:-1], np.geomspace(span, half, added + 1))
+
+
+def _notch_length(problem: "Problem") -> float:
+    site, smallest = problem.shape.sites[0], min(problem.radii, default=math.inf)
+    coarse = min((site.depth or site.radius) / 4, smallest)
+    # After yield, or at a sharp tip, only averages over a control volume are of use.
+    return site.radius if problem.is_linear and site.radius else max(site.radius, coarse)

@@ -1,0 +1,62 @@
+"""The nodal forces of a traction on a named edge."""
+
+from functools import cache
+
+import numpy as np
+
+from femnotch._arrays import Array, norm
+from femnotch.errors import InputError
+from femnotch.fem.space import Space
+from femnotch.meshing.reference import CORNERS, EDGES, edge_functions, line_rule, panel_rule
+from femnotch.specimens.curves import left_of
+from femnotch.specimens.loading import EdgeTraction
+
+# A user's function may jump, or be narrow. Both orders share its forces, so the error estimate
+# cannot see a mistake in them: they are integrated twice, on so many panels, and must agree.
+_PANELS = 30_011, 18_517
+_AGREEMENT = 3e-4
+
+
+def add_traction(force: Array, space: Space, traction: EdgeTraction) -> None:
+    rim = space.mesh.rim_named(traction.on)
+    if traction.is_function:
+        nodal, check = (_finely(space, traction, rim, panels) for panels in _PANELS)
+        if abs(nodal - check).sum() > _AGREEMENT * abs(nodal).sum():
+            raise InputError(
+                f"the traction on {traction.on!r} varies too sharply to integrate: give the part "
+                "that it loads an edge of its own"
+            )
+    else:
+        nodal = _nodal(space, traction, rim, *_gauss(space.order))
+    _, z_weights, z_table = space.through_rule()
+    through = (z_weights @ z_table[:, 0])[:, None]
+    np.add.at(force, space.rim_functions(rim), nodal[:, :, None] * through)
+
+
+def _weighted_functions(order: int, t: Array, weights: Array) -> Array:
+    return np.vstack([1 - t, t, edge_functions(order, t).T]) * weights
+
+
+@cache
+def _gauss(order: int) -> tuple[Array, Array]:
+    t, weights = line_rule(order + 4)
+    return t, _weighted_functions(order, t, weights)
+
+
+def _finely(space: Space, traction: EdgeTraction, rim: Array, panels: int) -> Array:
+    t, weights = panel_rule(max(panels // len(rim), panels // 300))
+    return _nodal(space, traction, rim, t, _weighted_functions(space.order, t, weights))
+
+
+def _nodal(space: Space, traction: EdgeTraction, rim: Array, t: Array, functions: Array) -> Array:
+    mesh = space.mesh
+    elements, sides = (a[rim] for a in mesh.rim_sides)
+    start, end = CORNERS[EDGES[sides]].swapaxes(0, 1)
+    points, jacobians = mesh.mapping(elements, start[:, None] + t[:, None] * (end - start)[:, None])
+    tangents = np.einsum("ed,eqdi->eqi", end - start, jacobians)
+    lengths = norm(tangents)
+    # The third side runs against the element's sense of rotation.
+    outward = -mesh.orientation[elements] * np.where(sides == 2, -1, 1)
+    values = traction.value(points, left_of(tangents) * (outward[:, None] / lengths)[..., None])
+    values = values @ space.kinematics.displacement
+    return functions @ (values * (lengths * space.depth(points))[..., None])
