@@ -13,8 +13,8 @@ from femnotch._arrays import Array
 
 # Up to so many operations LAPACK's band solver is the faster. PARDISO's analysis costs as much as
 # several of its factorisations, so it pays sooner when it is reused.
-_BAND_BEATS_PARDISO = {False: 1e10, True: 3e8}
-_BAND_BEATS_SUPERLU = 3e11
+_BAND_BEATS_PARDISO = {False: 6e9, True: 3e8}
+_BAND_BEATS_SUPERLU = 5e10
 _MOST_BAND_ENTRIES = 8e7
 
 # Once glibc has seen a block of this size freed, it stops handing the few megabytes of each solve
