@@ -82,10 +82,13 @@ def ladder_for(problem: "Problem") -> list[Resolution]:
     sharp = problem.is_quick and any(site.is_sharp for site in shape.sites)
     steepest = _STEEPEST_AT_A_TIP if sharp else math.inf
     share = _arc_share(elastic_part(problem.material))
+    # Yield can spread anywhere, so a plastic section needs several elements across it.
+    span = math.inf if linear or solid else max(1.5 * min(shape.half_extent[:2]), shape.size / 8)
 
     def fitted(grading: Grading) -> Grading:
         return replace(
             grading,
+            span=span,
             growth=min(grading.growth, steepest),
             smallest_radius=(15 if problem.is_quick else 5) * min(problem.radii, default=math.inf),
             arc_step=grading.arc_step * share,

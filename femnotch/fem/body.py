@@ -63,13 +63,13 @@ class Body:
         forces = self.integrator.forces(conjugate.reshape(*self._shape, -1))
         return Trial(u, forces, strain, stress, responses, deformation)
 
-    def matrices(self, trial: Trial, cautious: bool = False) -> Array:
+    def matrices(self, trial: Trial, least_hardening: float, cautious: bool) -> Array:
         """The element matrices of the consistent tangent.
 
         If ``cautious``, points of extreme strain, as at a sharp tip, lose their stress stiffness.
         """
         pairs = zip(self._laws, trial.responses, strict=True)
-        tangent = self._joined([law.tangent(response) for law, response in pairs])
+        tangent = self._joined([law.tangent(response, least_hardening) for law, response in pairs])
         if trial.deformation:
             counts = abs(trial.strain).max(axis=1) < (_EXTREME_STRAIN if cautious else np.inf)
             tangent = trial.deformation.tangent(trial.stress * counts[:, None], tangent)

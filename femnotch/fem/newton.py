@@ -11,7 +11,11 @@ from femnotch.fem.body import Body, Trial
 from femnotch.fem.constraints import Constraints
 from femnotch.fem.system import System
 
-_MOST_TANGENTS, _MOST_UPDATES = 12, 12
+_MOST_TANGENTS, _MOST_UPDATES = 25, 12
+# With no hardening the tangent is nearly singular, and its steps overshoot. So it is given a share
+# of E as hardening, which rises when a step has to be shortened, and falls when one is taken whole.
+_LEAST_DAMPING, _MOST_DAMPING = 1e-7, 3e-2
+_STALLED = 15  # tangents, after which ten times the error in the stress is accepted
 _SLOW = 0.35  # the tangent is renewed when an update leaves more than this share of the energy
 
 
@@ -31,6 +35,7 @@ class Newton:
         self.body, self.constraints = body, constraints
         self._by_displacement, self._tolerance = by_displacement, tolerance
         self._system = System(body.integrator.space, constraints, reused=True)
+        self._damping = _LEAST_DAMPING
         self.tangents, self._cautious, self._factored = 0, False, False
 
     def elastic(self) -> Array:
@@ -43,7 +48,7 @@ class Newton:
         self._factored = False
         while True:
             try:
-                self._system.factor(self.body.matrices(trial, self._cautious))
+                self._system.factor(self.body.matrices(trial, self._damping, self._cautious))
                 break
             except np.linalg.LinAlgError as error:
                 if self._cautious or not self.body.large:
@@ -87,7 +92,7 @@ class Newton:
                 residual = load * pattern - trial.forces
                 direction = self._direction(residual, updates)
                 energy = float(direction @ residual)
-                if abs(energy) <= self._tolerance * work:
+                if abs(energy) <= self._tolerance * work * (1 if self.tangents < _STALLED else 100):
                     return trial, load
                 if not 0 < energy < 1e4 * work:
                     if self.tangents and not updates:
@@ -117,4 +122,6 @@ class Newton:
             low, high = ((length, here), high) if here > 0 else (low, (length, here))
             assert high is not None
             length = low[0] + (high[0] - low[0]) * np.clip(low[1] / (low[1] - high[1]), 0.1, 0.7)
+        change = 0.2 if length == 1 else 3 / length**2 if length < 0.3 else 1
+        self._damping = min(max(self._damping * change, _LEAST_DAMPING), _MOST_DAMPING)
         return found

@@ -162,7 +162,9 @@ class _March:
                 "imperfection, rigid jaws and a displacement"
             )
         elif self.target is None:
-            cause = "The load is probably beyond the limit load; lower it, or give a displacement"
+            cause = (
+                "The load is probably at or beyond the limit load; lower it, or give a displacement"
+            )
             if loading.kind == "moment" and not self.case.held:
                 cause = "Either that is the limit load, or the loaded ends yield first: give jaws"
         else:

@@ -23,8 +23,6 @@ from femnotch.materials.hardening import (
 # The square of the von Mises stress is σᵀ P σ.
 _MISES = np.diag([1.5, 1.5, 1.5, 3, 3, 3]) - 0.5 * np.outer(*[np.arange(6) < 3] * 2)
 _PROOF_STRAIN = 0.002
-# The tangent keeps this share of E as hardening, so that it can be factorised at a limit load.
-_LEAST_HARDENING = 1e-7
 
 
 @dataclass(frozen=True)
@@ -128,14 +126,14 @@ class Law:
             active = active[abs(excess) > np.where(inside, 1e-9, 1e-14)]
         return growth, *self._curve(start + growth)[:2]
 
-    def tangent(self, response: Response) -> Array:
-        """The consistent tangent (n, 6, 6)."""
+    def tangent(self, response: Response, least_hardening: float = 0) -> Array:
+        """The consistent tangent (n, 6, 6), or one that hardens by at least that share of E."""
         axes, multiplier = self._axes, response.multiplier
         tangent = np.tile(axes @ axes.T, (len(response.stress), 1, 1))
         modal = response.modal[response.flowing]
         softened = 1 / (1 + multiplier[:, None] * self._weights)
         normal = modal * self._weights / np.sqrt(modal**2 @ self._weights)[:, None]
-        slope = np.maximum(response.hardening, _LEAST_HARDENING * self._modulus)
+        slope = np.maximum(response.hardening, least_hardening * self._modulus)
         rest = 1 - multiplier * slope
         share = rest / (slope + rest * (softened * normal**2).sum(axis=1))
         flow = (softened * normal) @ axes.T

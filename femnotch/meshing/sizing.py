@@ -30,6 +30,7 @@ class Grading:
     kink_share: float = 1.0  # size where a root arc meets a flank, as a share of that on the arc
     ring_ratio: float = 0.25  # of the sizes of neighbouring rings round a singular point
     smallest_radius: float = math.inf  # a tip is resolved as if its clearance were at most this
+    span: float = math.inf  # the largest elements are as if the shape were at most this long
 
 
 class SizeField:
@@ -57,7 +58,7 @@ class SizeField:
             if not isinstance(curve, Line):
                 sources += _curvature_sources(curve, grading.arc_step)
         self._sources = np.array(sources).reshape(-1, 3)
-        self._largest = shape.size * grading.corner_share
+        self._largest = min(shape.size, grading.span) * grading.corner_share
 
     def _at(self, points: Array, sources: Array) -> Array:
         distances = abs(as_complex(sources[:, :2])[:, None] - as_complex(points))
