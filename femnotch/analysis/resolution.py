@@ -89,7 +89,7 @@ def ladder_for(problem: "Problem") -> list[Resolution]:
         return replace(
             grading,
             span=span,
-            growth=min(grading.growth, steepest),
+            growth=min(grading.growth, steepest * math.sqrt(share)),
             smallest_radius=(15 if problem.is_quick else 5) * min(problem.radii, default=math.inf),
             arc_step=grading.arc_step * share,
             fan_step=grading.fan_step * math.sqrt(share),
