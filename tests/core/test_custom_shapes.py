@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import femnotch as fn
+from benchmarks.validation.classical import GEOMETRIES
 from femnotch import Arc, Line, Outline
 
 STEEL = fn.Isotropic(E=200000, nu=0.3)
@@ -126,7 +127,7 @@ def test_tractions_may_vary_and_supports_may_move():
 
 
 def test_a_cruciform_joint_has_the_factor_of_its_sed():
-    result = fn.load_case("geometries/cruciform_joint.toml").solve()
+    result = fn.load_case(GEOMETRIES / "cruciform_joint.toml").solve()
     assert result.notch().name == "plate toe" and len(result.notches) == 8
     assert result.nsif.lambda1 == pytest.approx(0.6736, abs=1e-4)
     assert result.nsif_from_sed(0.028) == pytest.approx(result.nsif.k1, rel=2e-3)
