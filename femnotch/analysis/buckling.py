@@ -15,13 +15,14 @@ from femnotch.errors import InputError, NotDefinedError
 from femnotch.fem.linear import solve_linear
 from femnotch.fem.plate import PENALTY_ERROR, PlateMode, first_mode
 from femnotch.loads import Bending, Tension
-from femnotch.materials.hardening import ElastoPlastic, Material
+from femnotch.materials.hardening import Material, elastic_part
 from femnotch.meshing.mesh import Mesh
 from femnotch.meshing.reference import lattice, monomials, shape_coefficients
 from femnotch.post.display import BucklingDisplay
 from femnotch.post.estimate import Estimate, from_orders, warn_user
 from femnotch.post.probes import as_points
 from femnotch.post.summary import aligned
+from femnotch.specimens.gripped import Strip
 from femnotch.specimens.loading import Specimen
 
 _THIN = 0.2  # thickness over free length
@@ -109,10 +110,9 @@ def buckle(
     ElastoPlastic material only the elastic law counts. ``tol`` is 1e-3 by default.
     """
     instance("load", load, Tension, Bending)
-    elastic = material.elastic if isinstance(material, ElastoPlastic) else material
-    if not hasattr(specimen, "width") or not hasattr(specimen, "length"):
+    if not isinstance(specimen, Strip):
         raise InputError(f"buckle takes a flat strip of finite length, not {specimen!r}")
-    problem = checked_problem(specimen, elastic, load, "plane_stress", tol)
+    problem = checked_problem(specimen, elastic_part(material), load, "plane_stress", tol)
     if load.jaws is None:
         raise InputError("buckle needs a load with jaws, which clamp the plate: give jaws=Jaws()")
     if isinstance(load, Tension) and load._size[1] > 0:

@@ -64,6 +64,7 @@ def solve(
     )
     result = Result(State(Ladder(problem), (1.0,) * len(problem.loads)))
     if not problem.is_linear:
+        # Reading the history settles it, so that a load beyond the limit fails here and not later.
         compressed = (result.history.force < 0).any() or isinstance(result.load, Bending)
         if problem.large_displacement and not problem.imperfection and compressed:
             warn_user(

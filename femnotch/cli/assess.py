@@ -17,7 +17,7 @@ from typing import Any
 
 from femnotch._version import __version__
 from femnotch.cli import console
-from femnotch.cli.options import add_case, add_table_format, changes, check_target
+from femnotch.cli.options import FIGURES, add_case, add_table_format, changes, check_target
 from femnotch.errors import InputError
 
 _CYCLE = ("amplitude", "range")
@@ -61,7 +61,7 @@ def execute(options: argparse.Namespace) -> int:
 
     runner = Runner(options.workers, timeout=options.timeout)
     check_target("--output", options.output, (".csv", ".xlsx"))
-    check_target("--plot", options.plot, (".png", ".svg", ".pdf"))
+    check_target("--plot", options.plot, FIGURES)
     check_target("--report", options.report, (".html", ".htm"))
     template = Template(options.case, changes(options))
     tests = Tests(template, options.table, options.sheet, options.decimal)

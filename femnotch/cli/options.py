@@ -7,6 +7,8 @@ from typing import Any
 
 from femnotch.errors import InputError
 
+FIGURES = (".png", ".svg", ".pdf")
+
 
 def add_case(parser: argparse.ArgumentParser) -> None:
     """The case file, and ``--set``."""

@@ -13,10 +13,16 @@ from collections import Counter
 from typing import Any
 
 from femnotch.cli import console
-from femnotch.cli.options import add_case, add_table_format, assignments, changes, check_target
+from femnotch.cli.options import (
+    FIGURES,
+    add_case,
+    add_table_format,
+    assignments,
+    changes,
+    check_target,
+)
 from femnotch.errors import InputError
 
-_FIGURES = (".png", ".svg", ".pdf")
 _MOST_LISTED = 5
 _SIGNS = {"mean": "+", "rms": "", "worst": "+"}
 
@@ -62,8 +68,8 @@ def execute(options: argparse.Namespace) -> int:
 
     runner = Runner(options.workers, None, options.scheduler, options.timeout, options.progress)
     check_target("--output", options.output, (".csv", ".xlsx"))
-    check_target("--parity", options.parity, _FIGURES)
-    check_target("--plot", options.plot, _FIGURES)
+    check_target("--parity", options.parity, FIGURES)
+    check_target("--plot", options.plot, FIGURES)
     if options.table is None and not options.grid:
         raise InputError("a sweep needs --table, --grid, or both")
     if (options.x or options.y) and not options.plot:

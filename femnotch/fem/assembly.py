@@ -43,7 +43,7 @@ class Integrator:
     """
 
     def __init__(self, space: Space, degree: int, operator: Array | None = None) -> None:
-        self.space, self.degree = space, degree
+        self.space = space
         self.operator = space.kinematics.strain if operator is None else operator
         self.slots = self.operator.shape[1]
         self.xi, weights = triangle_rule(degree)

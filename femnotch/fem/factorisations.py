@@ -18,7 +18,7 @@ _BAND_BEATS_SUPERLU = 5e10
 _MOST_BAND_ENTRIES = 8e7
 
 # Once glibc has seen a block of this size freed, it stops handing the few megabytes of each solve
-# back to the system, and faulting them in again for the next. That saves a fifth of the time.
+# back to the system, and faulting them in again for the next.
 np.empty(2_000_000)
 
 

@@ -13,6 +13,8 @@ from femnotch._arrays import Array
 from femnotch.fem.space import Space
 from femnotch.meshing.reference import differentiation, shape_coefficients
 
+YIELD_RATIO = 3  # its place in Sample.history
+
 
 class Places(NamedTuple):
     """Groups of points, each group in one element and at one z (or angle round the axis)."""
@@ -32,7 +34,7 @@ class Sample:
     strain: Array
     stress: Array
     # Only with plasticity or large displacements: elastic energy and plastic work per volume,
-    # and the equivalent plastic strain.
+    # the equivalent plastic strain, and the ratio that is above 1 in the plastic zone.
     history: Array | None = None
 
     @property

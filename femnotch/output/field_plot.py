@@ -15,12 +15,13 @@ from femnotch._arrays import Array
 from femnotch._checks import choice
 from femnotch._files import PathLike
 from femnotch.errors import NotDefinedError
+from femnotch.fem.fields import YIELD_RATIO
 from femnotch.fem.solution import NO_FLIP
 from femnotch.meshing.reference import CORNERS, EDGES
 from femnotch.output.canvas import COLOURS, plain
 from femnotch.output.contours import LONG, Painter, checked_depth, colour_bar, contours, sampled
 from femnotch.output.focus import Focus
-from femnotch.output.lattice import COMPONENTS, YIELD_RATIO, Lattice, stress_measures
+from femnotch.output.lattice import COMPONENTS, Lattice, stress_measures
 from femnotch.output.section import (
     VOLUME_COLOUR,
     Box,

@@ -170,10 +170,10 @@ def plot_history(result: Result, path: PathLike | None, title: str) -> Figure:
     moved = "Turn, degrees" if kind in ("moment", "torque") else "Displacement"
     columns = {moved: history.displacement}
     if kind == "factor":
-        columns = {"Work-conjugate displacement": history.displacement}
+        columns = {"Largest displacement": history.displacement}
     if result.large_displacement:
         columns["Deflection, $|u_z|$"] = history.deflection
-    here = int(np.argmin(abs(history.fraction - state.fraction)))
+    here = state.step()
     with canvas(path, (2.3 + 2.6 * len(columns), 3.6)) as figure:
         row = figure.subplots(1, len(columns), sharey=True, squeeze=False)[0]
         for axes, (label, values) in zip(row, columns.items(), strict=True):

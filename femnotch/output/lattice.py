@@ -6,14 +6,13 @@ from functools import cache, cached_property
 import numpy as np
 
 from femnotch._arrays import Array, tensor
-from femnotch.fem.fields import Sample
+from femnotch.fem.fields import YIELD_RATIO, Sample
 from femnotch.fem.solution import Flip, Solution, to_cartesian
 from femnotch.meshing.mesh import Mesh
 from femnotch.meshing.reference import lattice
 from femnotch.specimens.shape import MIRROR
 
 _OPPOSITE = np.array([2, 0, 1])  # the corner that faces each side of an element
-YIELD_RATIO = 3  # its place in Sample.history
 COMPONENTS = ("xx", "yy", "zz", "yz", "xz", "xy")
 
 

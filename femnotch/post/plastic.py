@@ -4,6 +4,7 @@ import numpy as np
 
 from femnotch._arrays import Array, tensor
 from femnotch.errors import NotDefinedError
+from femnotch.fem.fields import YIELD_RATIO
 from femnotch.fem.solution import Solution
 from femnotch.meshing.reference import line_rule, subdivided_centres
 from femnotch.post.averages import Rule, samples, whole_depth
@@ -12,8 +13,6 @@ from femnotch.post.ladder import State
 from femnotch.post.ranking import Spot
 from femnotch.specimens.curves import left_of
 from femnotch.specimens.shape import Site
-
-_YIELD_RATIO = 3  # its place in Sample.history
 
 
 class PlasticZone:
@@ -56,7 +55,7 @@ def _volume(solution: Solution) -> Estimate:
     volumes = np.zeros(2)
     for sample, weights in samples(solution, None, rule, subdivided_centres(16)):
         assert sample.history is not None
-        volumes += np.tensordot(weights, sample.history[..., _YIELD_RATIO] > 1, 2)
+        volumes += np.tensordot(weights, sample.history[..., YIELD_RATIO] > 1, 2)
     return from_orders(volumes)
 
 
@@ -73,7 +72,7 @@ def _depth(solution: Solution, site: Site) -> Estimate:
     history = solution.probe(solution.lifted(_ahead(site, distances), 0.0)).history
     assert history is not None
     depths = []
-    for ratio in history[..., _YIELD_RATIO].T:
+    for ratio in history[..., YIELD_RATIO].T:
         if not (ratio > 1).any():
             depths.append(0.0)
             continue

@@ -201,8 +201,7 @@ class Result(NotchQuantities, Display):
     @property
     def deflection(self) -> Estimate:
         """The largest size of u_z in a nonlinear solid, without the imperfection."""
-        history = self.history
-        step = int(np.argmin(abs(history.fraction - self._state.fraction)))
+        history, step = self.history, self._state.step()
         value = Estimate(history.deflection[step], history.deflection_error[step])
         return self._state.checked("the deflection", value)
 

@@ -75,7 +75,6 @@ def land_between(start: tuple[float, float], end: tuple[float, float], notch: No
 
 def check_land(owner: object, land: float, notch: Notch) -> None:
     """Raise InputError if neighbouring notches leave no tooth between them."""
-    number_fields(owner, "land", at_least=0)
     parallel = getattr(notch, "angle", 0) == 0 and isinstance(half_profile(notch, 0)[0], Line)
     if parallel and land <= 1e-9 * notch.depth:
         raise InputError(
