@@ -23,6 +23,12 @@ def _libraries() -> list[Any]:
     return ThreadpoolController().select(user_api="blas").lib_controllers
 
 
+def _set_count(library: Any, count: int) -> None:
+    # threadpoolctl 3.8 obeys only the first thread that called it, so that threads cannot fight
+    # over the setting. Ours take turns under the lock, and any of them may be first in or last out.
+    getattr(library, "_real_set_num_threads", library.set_num_threads)(count)
+
+
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
     """The setting is global, so it is restored when the last of several threads leaves."""
@@ -30,10 +36,10 @@ def one_blas_thread() -> Iterator[None]:
         counts = [] if _inside else [(library, library.num_threads) for library in _libraries()]
         _inside.append([(library, count) for library, count in counts if count != 1])
         for library, _ in _inside[-1]:
-            library.set_num_threads(1)
+            _set_count(library, 1)
     try:
         yield
     finally:
         with _LOCK:
             for library, count in _inside.pop():
-                library.set_num_threads(count)
+                _set_count(library, count)

@@ -11,6 +11,7 @@ import threadpoolctl
 
 import femnotch as fn
 from benchmarks.random_cases import main_values, random_case
+from femnotch._threads import one_blas_thread
 
 STEEL = fn.Isotropic(E=206000, nu=0.3)
 PLY = fn.Orthotropic(E1=15550, E2=7490, G12=3230, nu12=0.4)
@@ -163,3 +164,16 @@ def test_the_callers_blas_threads_are_left_as_they_were():
         before = threadpoolctl.threadpool_info()
         fn.solve(strip(), STEEL, PULL, "plane_stress").sed(0.3)
         assert threadpoolctl.threadpool_info() == before
+
+
+def test_a_worker_thread_gets_one_blas_thread_too():
+    def counts():
+        return {
+            x["num_threads"] for x in threadpoolctl.threadpool_info() if x["user_api"] == "blas"
+        }
+
+    fn.solve(strip(), STEEL, PULL, "plane_stress")
+    with threadpoolctl.threadpool_limits(2, "blas"), ThreadPoolExecutor(1) as pool:
+        before = counts()
+        assert pool.submit(one_blas_thread()(counts)).result() == {1}
+        assert counts() == before
