@@ -1,43 +1,61 @@
-"""The three factorisations on the matrices of a plane model and of solids."""
+"""The factorisations on the matrices of plane models and of solids."""
 
 import time
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
 
 import femnotch as fn
+from femnotch._threads import one_blas_thread
 from femnotch.analysis.solve import checked_problem
-from femnotch.fem import factorisations
 from femnotch.fem.assembly import Integrator
+from femnotch.fem.band import Band, band_places, band_width
+from femnotch.fem.condensation import Condensation, Skeleton
 from femnotch.fem.constraints import constrain
-from femnotch.fem.system import System
+from femnotch.fem.equations import Factorisation
+from femnotch.fem.merging import patches_of
+from femnotch.fem.multifrontal import Multifrontal
+from femnotch.fem.pardiso import Pardiso
 
 STRIP = fn.NotchedStrip(width=20, length=80, thickness=4, notch=fn.UNotch(depth=4, radius=1.6))
-MODELS = (("plane_strain", 0), ("solid", 0), ("solid", 1), ("solid", 2), ("solid", 3))
+MODELS = [("plane_strain", 0), ("plane_strain", 3), *(("solid", rung) for rung in range(4))]
+SOLVERS = (lambda *numbers: Band(*numbers, band_width(*numbers)), Pardiso)
 
 
-def seconds(kind: type, system: System, matrices) -> str:
+def seconds(make: Callable[[], Factorisation], matrices: np.ndarray) -> str:
     """The time to set up and factorise, and then to factorise again."""
     start = time.perf_counter()
-    solver, times = kind(system.equations, system.count), []
+    solver, times = make(), []
     for _ in range(2):
         solver.factor(matrices)
         times.append(time.perf_counter() - start - sum(times))
     return ", ".join(f"{1e3 * t:.3g}" if t < 1 else f"{1e3 * t:.0f}" for t in times)
 
 
-def main() -> None:
-    import pymklpardiso  # noqa: F401  (so that its import is not timed)
+def row(name: str, rung: int) -> list[str]:
+    problem = checked_problem(STRIP, fn.Isotropic(E=1, nu=0.3), fn.Tension(force=1), name)
+    model = problem.model_at(problem.resolutions[rung])
+    integrator = Integrator(model.space("in_plane"), 2 * model.order)
+    held = constrain(integrator, model.shape, problem.loadings[0].cases[0])
+    space, free, owner = integrator.space, ~held.fixed, held.owner
 
-    kinds = factorisations.Band, factorisations.Pardiso, factorisations.SuperLU
-    print("| Model | Equations | Band | PARDISO | SuperLU |\n|---|---|---|---|---|")
-    for name, rung in MODELS:
-        problem = checked_problem(STRIP, fn.Isotropic(E=1, nu=0.3), fn.Tension(force=1), name)
-        model = problem.model_at(problem.resolutions[rung])
-        integrator = Integrator(model.space("in_plane"), 2 * model.order)
-        case = problem.loadings[0].cases[0]
-        system = System(integrator.space, constrain(integrator, model.shape, case))
-        # The outer block has the pattern of the condensed matrix, and is positive definite too.
-        matrices = integrator.matrices(model.stiffness())[:, : system.outer, : system.outer].copy()
-        cells = (seconds(kind, system, matrices) for kind in kinds)
-        print(f"| {name.replace('_', ' ')} | {system.count} | {' | '.join(cells)} |", flush=True)
+    def condensed(solver: Callable[..., Factorisation]) -> Condensation:
+        skeleton = Skeleton(space, free, owner, band_places(space, owner), None)
+        return Condensation(skeleton, solver(skeleton.equations, skeleton.count))
+
+    makers = [partial(condensed, solver) for solver in SOLVERS]
+    makers.append(lambda: Multifrontal(space, free, owner, patches_of(space, owner)))
+    matrices = integrator.matrices(model.stiffness())
+    return [name.replace("_", " "), str(free.sum()), *(seconds(make, matrices) for make in makers)]
+
+
+@one_blas_thread()
+def main() -> None:
+    row(*MODELS[0])  # so that no import is timed
+    print("| Model | Unknowns | Band | PARDISO | Multifrontal |\n|---|---|---|---|---|")
+    for model in MODELS:
+        print("|", " | ".join(row(*model)), "|", flush=True)
 
 
 if __name__ == "__main__":

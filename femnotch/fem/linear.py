@@ -14,7 +14,7 @@ from femnotch.fem.fields import Displacement, ElasticField
 from femnotch.fem.model import Model
 from femnotch.fem.solution import Solution, Term
 from femnotch.fem.space import Space
-from femnotch.fem.system import System, submatrices
+from femnotch.fem.system import Orderings, System
 from femnotch.specimens.curves import as_point
 from femnotch.specimens.loading import Loading
 from femnotch.specimens.shape import Shape
@@ -64,7 +64,7 @@ def _with_reactions(
     shape: Shape, space: Space, constraints: Constraints, matrices: Array, u: Array
 ) -> Shape:
     """The shape, with every point support that carries force among its point loads."""
-    forces = space.gather(matrices @ u[space.dofs][..., None])
+    forces = space.product(matrices, u)
     total = abs(forces[: len(space.mesh.vertices) * space.block]).sum()
     reactions = (forces - constraints.force)[constraints.at_points]
     carrying = constraints.at_points[abs(reactions) > _IDLE_REACTION * total]
@@ -83,13 +83,11 @@ def _with_reactions(
 
 def _solve_pair(space: Space, constraints: Constraints, matrices: Array) -> Array:
     """The displacements of the space's order, and of the order below."""
-    lower = space.lower_dofs()
-    high = System(space, constraints)
-    low = System(space, constraints, lower, high.places)
-    pair = []
-    for system, own in ((high, matrices), (low, submatrices(matrices, lower))):
+    orderings, pair = Orderings(space, constraints.owner), []
+    for local in (None, space.lower_dofs()):
+        system = System(space, constraints, local, orderings)
         try:
-            system.factor(own)
+            system.factor(matrices)
         except np.linalg.LinAlgError as error:
             raise SolveError(
                 "the stiffness matrix is singular to rounding: the specimen is too slender, "

@@ -5,6 +5,7 @@ them together, which gives Kirchhoff's plate on the same high-order triangles as
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
@@ -17,7 +18,7 @@ from femnotch.fem.kinematics import Kinematics
 from femnotch.fem.model import Model
 from femnotch.fem.solution import Solution
 from femnotch.fem.space import Space
-from femnotch.fem.system import System, submatrices
+from femnotch.fem.system import System
 from femnotch.specimens.loading import Held, LoadCase
 
 # The shear stiffness over (bending stiffness / span²), and the error in the load that it leaves.
@@ -58,33 +59,29 @@ def first_mode(model: Model, prestress: Solution, clamped: str) -> PlateMode:
     constraints = constrain(integrator, shape, case)
     stress = prestress.sample(prestress.places(np.arange(len(bending)), integrator.xi)).stress
     found = []
-    for order, local in enumerate((np.arange(bending.shape[1]), space.lower_dofs())):
+    for order, local in enumerate((None, space.lower_dofs())):
         membrane = np.zeros((*stress.shape[:2], 1, 9, 9))
         membrane[:, :, 0, 2:6:3, 2:6:3] = -stress[:, :, order][..., [[0, 5], [5, 1]]]
         system = System(space, constraints, local)
-        geometric = submatrices(integrator.slot_matrices(membrane), local)
-        free = np.setdiff1d(system.dofs, np.flatnonzero(constraints.fixed))
         try:
-            system.factor(submatrices(bending, local))
-            found.append(_lowest(system, geometric, free))
+            system.factor(bending)
+            found.append(_lowest(system, integrator.slot_matrices(membrane)))
         except (np.linalg.LinAlgError, ArpackError) as error:
             raise SolveError(f"the buckling mode was not found: {error}") from error
     return PlateMode(np.array([factor for factor, _ in found]), space, found[0][1])
 
 
-def _lowest(system: System, geometric: Array, free: Array) -> tuple[float, Array]:
+def _lowest(system: System, geometric: Array) -> tuple[float, Array]:
+    space, free = system.space, np.flatnonzero(system.free)
+
     def whole(values: Array) -> Array:
-        u = np.zeros(system.size)
+        u = np.zeros(space.size)
         u[free] = values.ravel()
         return u
 
-    def softening(u: Array) -> Array:
-        forces = geometric @ u[system.dofs][..., None]
-        return np.bincount(system.dofs.ravel(), forces.ravel(), system.size)
-
     a, b, b_inverse = (
         LinearOperator((len(free),) * 2, lambda x, f=f: f(whole(x))[free], dtype=float)
-        for f in (softening, system.product, system.solve)
+        for f in (partial(space.product, geometric), system.product, system.solve)
     )
     start = b_inverse @ np.random.default_rng(0).normal(size=len(free))
     (value,), vector = eigsh(a, 1, b, Minv=b_inverse, which="LA", v0=start, ncv=12, tol=1e-8)

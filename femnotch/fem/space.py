@@ -27,7 +27,7 @@ class Space:
     @cached_property
     def shape(self) -> tuple[int, int, int]:
         """The counts of plane functions, functions of z, and components."""
-        planes = self.bubbles_from + len(self.mesh.triangles) * self._bubbles
+        planes = self.bubbles_from + len(self.mesh.triangles) * self.bubbles
         return planes, self.plies.size if self.plies else 1, len(self.kinematics.components)
 
     @cached_property
@@ -40,7 +40,8 @@ class Space:
         return self.shape[0] * self.block
 
     @property
-    def _bubbles(self) -> int:
+    def bubbles(self) -> int:
+        """How many plane functions live inside each element."""
         return function_count(self.order) - 3 * self.order
 
     @cached_property
@@ -69,7 +70,7 @@ class Space:
     def functions(self) -> Array:
         """The plane functions of each element."""
         count = len(self.mesh.triangles)
-        bubbles = self.bubbles_from + np.arange(count * self._bubbles).reshape(count, self._bubbles)
+        bubbles = self.bubbles_from + np.arange(count * self.bubbles).reshape(count, self.bubbles)
         edges = self.edge_functions(self.mesh.element_edges).reshape(count, -1)
         return np.hstack([self.mesh.triangles, edges, bubbles])
 
@@ -88,6 +89,10 @@ class Space:
     def gather(self, element_vectors: Array) -> Array:
         """Add up the vectors of all elements."""
         return np.bincount(self.dofs.ravel(), element_vectors.ravel(), self.size)
+
+    def product(self, matrices: Array, u: Array) -> Array:
+        """The sum of element matrices times a displacement."""
+        return self.gather(matrices @ u[self.dofs][..., None])
 
     def slot_maps(self, points: Array, jacobians: Array) -> tuple[Array, Array]:
         """Matrices [.., slot, δ] from ∂ξ, ∂η and the value (or z slope) to the slots, and areas."""

@@ -1,18 +1,51 @@
-"""Solving with element matrices: condensation of the bubbles, then one sparse factorisation."""
+"""Solving with element matrices, under constraints."""
+
+from functools import cached_property
 
 import numpy as np
 
 from femnotch._arrays import Array
+from femnotch.fem.band import Band, band_places, band_width
+from femnotch.fem.condensation import Condensation, Skeleton
 from femnotch.fem.constraints import Constraints
-from femnotch.fem.factorisations import factorisation_for
-from femnotch.fem.ordering import function_places
+from femnotch.fem.merging import Patch, patches_of
+from femnotch.fem.multifrontal import Multifrontal
+from femnotch.fem.pardiso import Pardiso, has_pardiso
 from femnotch.fem.space import Space
 
+# Up to so many operations LAPACK's band solver is the faster: in all, and for each element.
+_BAND_BEATS_PARDISO, _BAND_BEATS_FRONTS = 3e8, 4e6
 
-def submatrices(matrices: Array, local: Array) -> Array:
-    """The rows and columns of some local unknowns."""
-    entries = local[:, None] * matrices.shape[1] + local
-    return matrices.reshape(len(matrices), -1).take(entries, axis=1)
+# Once glibc has seen a block of this size freed, it stops handing the few megabytes of each solve
+# back to the system, and faulting them in again for the next.
+np.empty(4_000_000)
+
+
+class Orderings:
+    """The orders of elimination of a space, which serve any supports and its lower order too."""
+
+    def __init__(self, space: Space, owner: Array) -> None:
+        self._space, self._owner = space, owner
+
+    @cached_property
+    def band(self) -> Array:
+        return band_places(self._space, self._owner)
+
+    @cached_property
+    def patches(self) -> list[Patch]:
+        return patches_of(self._space, self._owner)
+
+
+def _condensation(skeleton: Skeleton, reused: bool) -> Condensation | None:
+    """The factorisation of a plane model, unless the multifrontal one is faster."""
+    equations, count = skeleton.equations, skeleton.count
+    width = band_width(equations, count)
+    work = float(count) * width**2
+    if reused and work > _BAND_BEATS_PARDISO and has_pardiso():
+        return Condensation(skeleton, Pardiso(equations, count))
+    if work <= _BAND_BEATS_FRONTS * len(equations):
+        return Condensation(skeleton, Band(equations, count, width))
+    return None
 
 
 class System:
@@ -26,69 +59,39 @@ class System:
         space: Space,
         constraints: Constraints,
         local: Array | None = None,
-        places: Array | None = None,
+        orderings: Orderings | None = None,
         reused: bool = False,
     ) -> None:
-        self.size, self.drives = space.size, constraints.drives
-        self.dofs = space.dofs if local is None else space.dofs[:, local]
-        block, owner = space.block, constraints.owner
-        self.outer = outer = int((self.dofs[0] < space.bubbles_from * block).sum())
-        self.inner_free = ~constraints.fixed[self.dofs[:, outer:]]
-        self.places = function_places(space, owner) if places is None else places
-        functions, within = np.divmod(self.dofs[:, :outer], block)
-        shared = owner[functions] * block + within
-        used = np.zeros(space.size, bool)
-        used[shared] = True
-        unknowns = np.flatnonzero(used & ~constraints.fixed)
-        self.count = len(unknowns)
-        # Fixed unknowns all go to one spare equation, which is never solved.
-        numbers = np.full(space.size, self.count)
-        in_order = unknowns[np.argsort(self.places[unknowns // block], kind="stable")]
-        numbers[in_order] = np.arange(self.count)
-        self.equations = numbers[shared]
-        self._equation_of = np.full(space.size, self.count)
-        self._equation_of[self.dofs[:, :outer]] = self.equations
-        self.factorisation = factorisation_for(self.equations, self.count, reused)
+        self.space, self.drives, owner = space, constraints.drives, constraints.owner
+        self.free = ~constraints.fixed
+        if local is not None:
+            used = np.zeros(space.size, bool)
+            used[space.dofs.take(local, 1)] = True
+            self.free &= used
+        orderings = orderings or Orderings(space, owner)
+        condensed = None
+        if not space.plies:
+            condensed = _condensation(
+                Skeleton(space, self.free, owner, orderings.band, local), reused
+            )
+        self._factorisation = condensed or Multifrontal(space, self.free, owner, orderings.patches)
 
     def factor(self, matrices: Array) -> None:
-        """Factorise. Raises LinAlgError if the matrix is not positive definite."""
-        self.matrices, outer, free = matrices, self.outer, self.inner_free
-        inner, coupling = matrices[:, outer:, outer:], matrices[:, outer:, :outer]
-        if free.all():
-            self.inner_inverse = np.linalg.inv(inner)
-        else:
-            inner = np.where(free[:, :, None] & free[:, None], inner, np.eye(free.shape[1]))
-            self.inner_inverse = np.linalg.inv(inner) * free[:, :, None]
-        self.elimination = self.inner_inverse @ coupling
-        condensed = coupling.swapaxes(1, 2) @ self.elimination
-        self.factorisation.factor(np.subtract(matrices[:, :outer, :outer], condensed, condensed))
+        """Factorise the matrices of the whole space. Raises LinAlgError if they are indefinite."""
+        self._matrices = matrices
+        self._factorisation.factor(matrices)
         if len(self.drives):
             reactions = np.array([self.product(drive) for drive in self.drives])
-            self.relaxed = self.drives - np.array([self._solve_held(r) for r in reactions])
-            self.drive_stiffness = self.relaxed @ reactions.T
+            self._relaxed = self.drives - [self._factorisation.solve(r) for r in reactions]
+            self._drive_stiffness = self._relaxed @ reactions.T
 
     def product(self, u: Array) -> Array:
         """The matrix times a displacement."""
-        forces = self.matrices @ u[self.dofs][..., None]
-        return np.bincount(self.dofs.ravel(), forces.ravel(), self.size)
-
-    def _solve_held(self, force: Array) -> Array:
-        inner_dofs = self.dofs[:, self.outer :]
-        inner = force[inner_dofs]
-        passed_on = (inner[:, None] @ self.elimination).ravel()
-        reduced = np.bincount(self._equation_of, force, self.count + 1)
-        reduced -= np.bincount(self.equations.ravel(), passed_on, self.count + 1)
-        solved = np.append(self.factorisation.solve(reduced[:-1]), 0)
-        u = solved[self._equation_of]
-        bubbles = (
-            self.inner_inverse @ inner[..., None] - self.elimination @ solved[self.equations, None]
-        )
-        u[inner_dofs] = bubbles[..., 0]
-        return u
+        return self.space.product(self._matrices, u)
 
     def solve(self, force: Array) -> Array:
         """The displacement under a force, with nothing prescribed and the drives free to move."""
-        u = self._solve_held(force)
+        u = self._factorisation.solve(force)
         if len(self.drives):
-            u += np.linalg.solve(self.drive_stiffness, self.relaxed @ force) @ self.relaxed
+            u += np.linalg.solve(self._drive_stiffness, self._relaxed @ force) @ self._relaxed
         return u

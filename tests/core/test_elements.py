@@ -3,12 +3,20 @@
 import numpy as np
 import pytest
 import skfem
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
 from skfem.models.elasticity import lame_parameters, linear_elasticity
 
 import femnotch as fn
 from femnotch.analysis.solve import checked_problem
-from femnotch.fem import factorisations
+from femnotch.fem.assembly import Integrator
+from femnotch.fem.band import Band, band_places, band_width
+from femnotch.fem.condensation import Condensation, Skeleton
+from femnotch.fem.constraints import constrain
 from femnotch.fem.linear import solve_linear
+from femnotch.fem.merging import patches_of
+from femnotch.fem.multifrontal import Multifrontal
+from femnotch.fem.pardiso import Pardiso
 
 STEEL = fn.Isotropic(E=1000, nu=0.3)
 STRIP = fn.NotchedStrip(width=10, length=30, notch=fn.VNotch(depth=2, angle=90))
@@ -30,20 +38,51 @@ def test_the_lower_order_is_scikit_fems_quartic_solution():
     assert ours == pytest.approx(2 * (force @ u) / 5, rel=1e-8)
 
 
-@pytest.mark.parametrize("name", ["Band", "SuperLU", "Pardiso"])
-def test_a_factorisation_solves_refactorises_and_detects_indefiniteness(name):
-    if name == "Pardiso":
+TURNED = fn.Orthotropic(
+    E1=9, E2=4, E3=4, G12=2, G13=2, G23=1, nu12=0.3, nu13=0.3, nu23=0.3, angle=30
+)
+TEETH = fn.PeriodicStrip(width=6, land=0, notch=fn.VNotch(depth=2, angle=60))
+SOLVERS = {
+    "Band": lambda *numbers: Band(*numbers, band_width(*numbers)),
+    "Pardiso": Pardiso,
+}
+SYSTEMS = {
+    "plane": (STRIP, STEEL, fn.Tension(force=1), "plane_strain"),
+    "held faces": (STRIP, STEEL, fn.Tension(force=1, jaws=fn.Jaws(free_length=20)), "plane_stress"),
+    "periodic ties": (TEETH, TURNED, fn.Tension(force=1), "plane_stress"),
+    "solid": (STRIP, STEEL, fn.Tension(force=1), "solid"),
+}
+
+
+@pytest.mark.parametrize("lower", [False, True])
+@pytest.mark.parametrize("kind", ["Band", "Pardiso", "Multifrontal"])
+@pytest.mark.parametrize("name", SYSTEMS)
+def test_a_factorisation_solves_refactorises_and_detects_indefiniteness(name, kind, lower):
+    if kind == "Pardiso":
         pytest.importorskip("pymklpardiso", reason="PARDISO has wheels for x86-64 only")
-    random, count = np.random.default_rng(4), 30
-    equations = np.arange(28)[:, None] + np.arange(4)
-    factorisation = getattr(factorisations, name)(equations, count)
+    problem, random = checked_problem(*SYSTEMS[name]), np.random.default_rng(4)
+    model = problem.model_at(problem.resolutions[0])
+    space = model.space("in_plane")
+    constraints = constrain(Integrator(space, 8), model.shape, problem.loadings[0].cases[0])
+    local, owner = space.lower_dofs() if lower else None, constraints.owner
+    free = np.isin(np.arange(space.size), space.dofs[:, local]) & ~constraints.fixed
+    if kind == "Multifrontal":
+        factorisation = Multifrontal(space, free, owner, patches_of(space, owner))
+    else:
+        skeleton = Skeleton(space, free, owner, band_places(space, owner), local)
+        factorisation = Condensation(skeleton, SOLVERS[kind](skeleton.equations, skeleton.count))
+
+    shared = (owner[:, None] * space.block + np.arange(space.block)).ravel()
+    rows = np.flatnonzero(free[shared])
+    columns = np.unique(shared[rows], return_inverse=True)[1]
+    spread = sparse.csr_array((np.ones(len(rows)), (rows, columns)), (space.size, max(columns) + 1))
+    to_elements = spread[space.dofs.ravel()]
     for _ in range(2):
-        roots = random.normal(size=(28, 4, 4))
-        matrices, dense = roots @ roots.swapaxes(1, 2), np.zeros((count + 1, count + 1))
-        np.add.at(dense, (equations[:, :, None], equations[:, None]), matrices)
+        roots = random.normal(size=(*space.dofs.shape, space.dofs.shape[1]))
+        matrices, force = roots @ roots.mT + np.eye(roots.shape[1]), random.normal(size=space.size)
         factorisation.factor(matrices)
-        force = random.normal(size=count)
-        assert factorisation.solve(force) == pytest.approx(np.linalg.solve(dense[:-1, :-1], force))
-    matrices[5] *= -50
+        solved = factorisation.solve(force)
+        whole = to_elements.T @ sparse.block_diag(matrices, "csr") @ to_elements
+        assert solved == pytest.approx(spread @ spsolve(whole.tocsc(), spread.T @ force), abs=1e-10)
     with pytest.raises(np.linalg.LinAlgError):
-        factorisation.factor(matrices)
+        factorisation.factor(matrices * np.where(np.arange(len(roots)) % 2, 1, -50)[:, None, None])

@@ -1,0 +1,85 @@
+"""LAPACK's band solver, and an order of the unknowns that keeps the band narrow.
+
+``equations`` numbers the rows of each element; the number ``count`` marks rows to leave out.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy.linalg import lapack
+
+from femnotch._arrays import Array
+from femnotch.fem.space import Space
+
+
+def band_width(equations: Array, count: int) -> int:
+    highest = np.where(equations < count, equations, 0).max(axis=1)
+    return max(int((highest - equations.min(axis=1)).max()), 1)
+
+
+class Band:
+    def __init__(self, equations: Array, count: int, width: int) -> None:
+        self._count, self._size = count, count * (width + 1)
+        self._entries, i, j = _lower_triangle(equations.shape[1])
+        equations = np.where(equations < count, equations, self._size).T.copy()
+        first, second = equations.take(i, 0), equations.take(j, 0)
+        # Where periodic ties join two unknowns of one element, both their entries count.
+        self._twice = np.flatnonzero(first == second)[equations.size :]
+        places = np.minimum(first, second)
+        places *= width - 1
+        places += first
+        places += second
+        self._places = np.minimum(places, self._size, out=places).ravel()
+
+    def factor(self, matrices: Array) -> None:
+        values = matrices.reshape(len(matrices), -1).T[self._entries].ravel()
+        values[self._twice] *= 2
+        band = np.bincount(self._places, values, self._size + 1)[:-1].reshape(self._count, -1)
+        self._factor, failed_at = lapack.dpbtrf(band.T, lower=1, overwrite_ab=1)
+        if failed_at:
+            raise np.linalg.LinAlgError("the matrix is not positive definite")
+
+    def solve(self, force: Array) -> Array:
+        return lapack.dpbtrs(self._factor, force, lower=1)[0]
+
+
+@lru_cache(maxsize=16)
+def _lower_triangle(size: int) -> tuple[Array, Array, Array]:
+    """Flat places, rows and columns, with the diagonal first."""
+    rows, columns = (np.append(np.arange(size), x) for x in np.tril_indices(size, -1))
+    return rows * size + columns, rows, columns
+
+
+def band_places(space: Space, owner: Array) -> Array:
+    """A number for each vertex and edge function: its smoothed distance from one end of the mesh.
+
+    On meshes graded to a point this gives a narrower band than Cuthill and McKee's order.
+    """
+    count = len(space.mesh.vertices)
+    ends = owner[space.mesh.edge_ends]
+    neighbours: list[list[int]] = [[] for _ in range(count)]
+    for a, b in ends.tolist():
+        neighbours[a].append(b)
+        neighbours[b].append(a)
+    degrees = np.maximum(np.bincount(ends.ravel(), minlength=count), 1)
+    distances, candidates = _distances(neighbours, int(ends[0, 0])), []
+    for _ in range(2):
+        distances = _distances(neighbours, int(distances.argmax()))
+        around = np.bincount(ends.ravel(), distances[ends[:, ::-1]].ravel(), count)
+        smoothed = distances + around / degrees
+        # The band is as wide as the most vertices that lie between the two ends of an edge.
+        ranks = smoothed.argsort().argsort()[ends]
+        candidates.append((abs(ranks[:, 0] - ranks[:, 1]).max(), smoothed))
+    places = min(candidates, key=lambda candidate: candidate[0])[1]
+    return np.append(2 * places, places[ends].sum(axis=1).repeat(space.order - 1))
+
+
+def _distances(neighbours: list[list[int]], start: int) -> Array:
+    distances, queue = [0] * len(neighbours), [start]
+    distances[start] = 1
+    for vertex in queue:
+        for other in neighbours[vertex]:
+            if not distances[other]:
+                distances[other] = distances[vertex] + 1
+                queue.append(other)
+    return np.array(distances)
