@@ -23,6 +23,21 @@ def voigt(tensors: Array) -> Array:
     return tensors[..., VOIGT_PAIRS[:, 0], VOIGT_PAIRS[:, 1]]
 
 
+def extreme_principal(stress: Array) -> Array:
+    """The largest and the least principal value (..., 2) of stress-like Voigt vectors (..., 6)."""
+    xx, yy, zz, yz, xz, xy = stress.T
+    if not stress[..., 3:5].any():
+        middle, radius = (xx + yy) / 2, np.hypot((xx - yy) / 2, xy)
+        return np.array([np.maximum(middle + radius, zz), np.minimum(middle - radius, zz)]).T
+    # The roots of the cubic, in a unit that keeps its terms in range.
+    mean, unit = (xx + yy + zz) / 3, abs(stress).max()
+    xx, yy, zz, yz, xz, xy = np.array([xx - mean, yy - mean, zz - mean, yz, xz, xy]) / unit
+    size = np.sqrt((xx * xx + yy * yy + zz * zz) / 6 + (yz * yz + xz * xz + xy * xy) / 3)
+    determinant = xx * (yy * zz - yz * yz) - yy * xz * xz + xy * (2 * yz * xz - zz * xy)
+    angle = np.arccos(np.clip(determinant / (2 * size**3 + 1e-300), -1, 1)) / 3
+    return (mean + 2 * unit * size * np.cos([angle, angle + 2 * np.pi / 3])).T
+
+
 def congruence(left: Array, right: Array) -> Array:
     """The matrix (..., 6, 6) that takes a stress-like S to the symmetric part of L S Rᵀ."""
     i, j = VOIGT_PAIRS[:, 0, None], VOIGT_PAIRS[:, 1, None]

@@ -16,6 +16,7 @@ from femnotch.fem.linear import solve_linear
 from femnotch.fem.plate import PENALTY_ERROR, PlateMode, first_mode
 from femnotch.loads import Bending, Tension
 from femnotch.materials.hardening import Material, elastic_part
+from femnotch.meshing.locating import locate
 from femnotch.meshing.mesh import Mesh
 from femnotch.meshing.reference import lattice, monomials, shape_coefficients
 from femnotch.post.display import BucklingDisplay
@@ -66,7 +67,7 @@ class Buckling(BucklingDisplay):
     def mode(self, points: Any) -> Array:
         """The mode's u_z at points (..., 2), scaled to a largest value of 1; NaN outside."""
         plane = as_points("points", points)[..., :2]
-        elements, xi = self._mesh.locate(plane.reshape(-1, 2))
+        elements, xi = locate(self._mesh, plane.reshape(-1, 2))
         values = (monomials(self._mode.space.order, xi) * self._deflection[elements]).sum(axis=1)
         return np.where(elements < 0, np.nan, values).reshape(plane.shape[:-1])
 

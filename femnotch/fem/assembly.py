@@ -10,19 +10,23 @@ import numpy as np
 
 from femnotch._arrays import Array
 from femnotch.fem.space import Space
-from femnotch.meshing.reference import differentiation, monomials, shape_coefficients, triangle_rule
+from femnotch.meshing.reference import monomials, slope_coefficients, triangle_rule
 
 _ENTRIES_IN_CACHE = 160_000
 
 
 @cache
-def _tables(order: int, degree: int, slots: int) -> tuple[Array, Array]:
-    """∂ξ, ∂η and value (3, points, functions), and the products of the first ``slots`` of them."""
-    table = monomials(order, triangle_rule(degree)[0]) @ differentiation(order)
-    table = table @ shape_coefficients(order)
+def _tables(order: int, degree: int, slots: int) -> tuple[Array, Array, Array]:
+    """∂ξ, ∂η and value (3, points, functions), and the products of the first ``slots`` of them.
+
+    Last come the integrals of those products, in units of the first point's weight.
+    """
+    xi, weights = triangle_rule(degree)
+    table = monomials(order, xi) @ slope_coefficients(order)
     i, j = np.triu_indices(table.shape[2])
     products = table[:slots, None, :, i] * table[:slots, :, j]
-    return table, products.reshape(-1, len(i))
+    summed = weights / weights[0] @ products
+    return table, products.reshape(-1, len(i)), summed.reshape(-1, len(i))
 
 
 @lru_cache(maxsize=16)
@@ -51,7 +55,7 @@ class Integrator:
         self.maps, areas = space.slot_maps(self.points, jacobians)
         self.weights = weights * areas * space.depth(self.points)
         self.z, self.z_weights, self.z_table = space.through_rule()
-        self.table, self._products = _tables(space.order, degree, self.slots)
+        self.table, self._products, self._summed_products = _tables(space.order, degree, self.slots)
 
     @property
     def volumes(self) -> Array:
@@ -100,30 +104,45 @@ class Integrator:
         count, (_, nz, nc) = len(self.weights), self.space.shape
         layout = _layout(self.table.shape[2], nz, nc)
         tangent = tangent.reshape(*(tangent.shape[:3] if tangent.ndim > 2 else (1, 1, 1)), -1)
-        through = None
-        if self.space.plies:
-            through = np.einsum("z,zdk,zel->dezkl", self.z_weights, self.z_table, self.z_table)
-            through = through.reshape(self.slots**2, -1, nz * nz)
-            through = through if tangent.shape[2] > 1 else through.sum(axis=1, keepdims=True)
         matrices = np.empty((count, layout.size))
         step = max(_ENTRIES_IN_CACHE // layout.size, 1)
-        for first in range(0, count, step):
-            part = slice(first, first + step)
-            reference = self._on_reference(part, tangent[part] if len(tangent) > 1 else tangent)
-            if through is not None:
-                reference = reference @ through
-            reference = reference.reshape(len(reference), len(self._products), -1)
-            rows = reference.swapaxes(1, 2).reshape(-1, len(self._products))
-            (rows @ self._products).reshape(len(reference), -1).take(
-                layout, 1, matrices[part], "clip"
-            )
+        # Where the integrand's factors are the same all over an element, one point serves.
+        uniform = self._is_affine & (tangent.shape[1] == 1)
+        for chosen, points in ((uniform, 1), (~uniform, len(self.xi))):
+            elements = chosen.nonzero()[0]
+            for first in range(0, len(elements), step):
+                part = elements[first : first + step]
+                own = tangent[part] if len(tangent) > 1 else tangent
+                matrices[part] = self._half_matrices(part, points, own).take(layout, 1, mode="clip")
         return matrices.reshape(count, *(self.space.dofs.shape[1],) * 2)
 
-    def _on_reference(self, part: slice, tangent: Array) -> Array:
+    @cached_property
+    def _is_affine(self) -> Array:
+        space = self.space
+        varies = space.kinematics.radial_axis is not None or (space.plies and space.plies.offset)
+        return ~space.mesh.curved & (not varies)
+
+    @cached_property
+    def _z_products(self) -> Array:
+        """(slot pairs, z points, pairs of functions of z)"""
+        products = np.einsum("z,zdk,zel->dezkl", self.z_weights, self.z_table, self.z_table)
+        return products.reshape(self.slots**2, len(self.z), -1)
+
+    def _half_matrices(self, part: Array, points: int, tangent: Array) -> Array:
+        """The entries between the functions i ≤ j, from the first ``points`` of each element."""
+        reference = self._on_reference(part, points, tangent)
+        if self.space.plies:
+            through = self._z_products
+            reference = reference @ (through if tangent.shape[2] > 1 else through.sum(1)[:, None])
+        products = self._products if points > 1 else self._summed_products
+        rows = reference.reshape(len(part), len(products), -1).mT.reshape(-1, len(products))
+        return (rows @ products).reshape(len(part), -1)
+
+    def _on_reference(self, part: Array, points: int, tangent: Array) -> Array:
         """The weighted tangent (elements, slot pairs, points × component pairs, z points)."""
         slots, nc = self.slots, self.space.shape[2]
-        maps = self.maps[part].swapaxes(2, 3)
-        scaled = maps * self.weights[part, :, None, None]
+        maps = self.maps[part, :points].swapaxes(2, 3)
+        scaled = maps * self.weights[part, :points, None, None]
         pairs = scaled[:, :, :, None, :, None] * maps[:, :, None, :, None, :]
         pairs = pairs.reshape(*maps.shape[:2], slots**2, slots**2)
         lead = tangent.shape[:3]

@@ -80,7 +80,7 @@ class Body:
         self._states = [response.state for response in trial.responses]
 
     def record(self, trial: Trial) -> Array:
-        """Stress, strain and history (elements, points, z points, 16) of a converged trial."""
+        """Stress, strain and history (elements, points, z points, 17) of a converged trial."""
         parts = zip(self._laws, self._points, trial.responses, strict=True)
         rest = self._joined([law.record(trial.strain[own], found) for law, own, found in parts])
         stress = trial.deformation.cauchy(trial.stress) if trial.deformation else trial.stress

@@ -9,10 +9,8 @@ from femnotch.fem.assembly import Integrator
 from femnotch.fem.rigid import free_motions, pin
 from femnotch.fem.space import Space
 from femnotch.fem.tractions import add_traction
-from femnotch.meshing.reference import (
-    monomials,
-    shape_coefficients,
-)
+from femnotch.meshing.locating import locate
+from femnotch.meshing.reference import monomials, shape_coefficients
 from femnotch.specimens.curves import Point
 from femnotch.specimens.loading import LoadCase, Vector
 from femnotch.specimens.shape import CELL, MIRROR, Shape
@@ -148,7 +146,7 @@ def _drives(space: Space, shape: Shape, case: LoadCase) -> tuple[Array, Array]:
 def _add_point_force(force: Array, space: Space, point: Point, vector: Vector) -> None:
     folded = np.array(point)[list(space.mesh.folded)]
     if (folded >= 0).all():
-        (element,), (xi,) = space.mesh.locate(np.array([point]))
+        (element,), (xi,) = locate(space.mesh, np.array([point]))
         assert element >= 0
         values = monomials(space.order, xi[None])[0] @ shape_coefficients(space.order)
         share = np.array(vector) @ space.kinematics.displacement / 2 ** (folded == 0).sum()

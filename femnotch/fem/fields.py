@@ -11,30 +11,45 @@ import numpy as np
 
 from femnotch._arrays import Array
 from femnotch.fem.space import Space
-from femnotch.meshing.reference import differentiation, shape_coefficients
+from femnotch.meshing.reference import slope_coefficients
 
-YIELD_RATIO = 3  # its place in Sample.history
+YIELD_RATIO, YIELDED = 3, 4  # their places in Sample.history
 
 
 class Places(NamedTuple):
-    """Groups of points, each group in one element and at one z (or angle round the axis)."""
+    """Groups of points, each group in one element, on one or more levels."""
 
     elements: Array  # (groups,)
-    third: Array  # (groups,)
+    third: Array  # z, or the angle round the axis, as (levels, groups or 1)
     powers: Array  # monomials at the reference points, (points, n) or (groups, points, n)
     points: Array  # (groups, points, 2)
     jacobians: Array
 
+    def polynomials(self, coefficients: Array) -> Array:
+        """The values (rows, groups, points) of polynomials (groups, rows, monomials)."""
+        groups, rows, size = coefficients.shape
+        values = np.empty((rows, groups, self.powers.shape[-2]))
+        np.matmul(coefficients, self.powers[..., :size].mT, out=values.swapaxes(0, 1))
+        return values
+
+    def as_sampled(self, values: Array) -> Array:
+        """Values (components, order, ...) seen in the order of a Sample's axes.
+
+        The points stay next to each other in memory, where NumPy's loops are long.
+        """
+        return values.reshape(*values.shape[:2], -1, self.powers.shape[-2]).transpose(2, 3, 1, 0)
+
 
 @dataclass
 class Sample:
-    """Values as (groups, points, order, component), the reported order first."""
+    """Values as (levels × groups, points, order, component), the reported order first."""
 
-    displacement: Array
+    displacement: Array  # with no components, unless it was asked for
     strain: Array
     stress: Array
     # Only with plasticity or large displacements: elastic energy and plastic work per volume,
-    # the equivalent plastic strain, and the ratio that is above 1 in the plastic zone.
+    # the equivalent plastic strain, the ratio that is above 1 in the plastic zone, and a value
+    # whose integral is the volume of that zone.
     history: Array | None = None
 
     @property
@@ -42,52 +57,56 @@ class Sample:
         """Elastic energy and plastic work per volume, along the last axis."""
         if self.history is not None:
             return self.history[..., :2]
-        return np.einsum("...i,...i->...", self.stress, self.strain)[..., None] * (0.5, 0)
+        both = np.zeros((2, *self.stress.shape[-2::-1])).T
+        both[..., 0] = np.einsum("...i,...i->...", self.stress, self.strain) / 2
+        return both
 
 
 class Field(Protocol):
-    def sample(self, places: Places) -> Sample: ...
+    def sample(self, places: Places, with_displacement: bool) -> Sample: ...
 
 
 class Displacement:
-    """One or more displacements of a space, with their slopes."""
+    """Displacements of a space in the two orders, with their slopes."""
 
     def __init__(self, space: Space, solutions: Array) -> None:
         self.space = space
-        local = np.moveaxis(solutions.reshape(-1, space.shape[0], space.block), 0, 1)[
-            space.functions
-        ]
-        table = differentiation(space.order) @ shape_coefficients(space.order)
-        count, size = len(local), table.shape[1]
-        coefficients = table.transpose(1, 0, 2).reshape(-1, size) @ local.reshape(count, size, -1)
-        coefficients = coefficients.reshape(count, size, 3, len(solutions), *space.shape[1:])
-        # As (elements, functions of z, monomials, ∂ξ ∂η and value, solutions, unknowns).
-        self._coefficients = np.ascontiguousarray(coefficients.transpose(0, 4, 1, 2, 3, 5))
+        by_function = solutions.reshape(2, *space.shape).transpose(1, 3, 0, 2)
+        local = by_function.reshape(space.shape[0], -1).take(space.functions, 0)
+        # As (elements, ∂ξ ∂η and value × unknowns × orders × functions of z, monomials).
+        coefficients = local.mT[:, None] @ slope_coefficients(space.order).mT
+        self._coefficients = coefficients.reshape(len(local), -1, local.shape[1])
 
     def at(self, places: Places) -> tuple[Array, Array]:
-        """Displacements and slots × unknowns, each as (groups, points, solutions, ·)."""
-        space, coefficients = self.space, self._coefficients[places.elements]
+        """The unknowns, and slots × unknowns, each as (·, orders, levels, points of all groups)."""
+        space, (_, nz, nc) = self.space, self.space.shape
+        values = places.polynomials(self._coefficients.take(places.elements, 0))
+        values = values.reshape(3, 2 * nc, nz, *values.shape[1:])
         if space.plies:
-            table = space.plies.table(places.third)[:, 1:]
-            both = table @ coefficients.reshape(*coefficients.shape[:2], -1)
-            value, slope = both.reshape(len(both), 2, *coefficients.shape[2:]).swapaxes(0, 1)
-            coefficients = np.concatenate([value[:, :, :2], slope[:, :, 2:], value[:, :, 2:]], 2)
+            table = space.plies.table(places.third.ravel()).reshape(*places.third.shape, 3, nz)
+            u = on_levels(table[:, :, 0], values[2])
+            values = np.array([on_levels(table[:, :, i], values[i]) for i in range(3)])
         else:
-            coefficients = coefficients[:, 0]
-        groups, size, kinds, solutions = coefficients.shape[:4]
-        values = places.powers[..., :size] @ coefficients.reshape(groups, size, -1)
-        values = values.reshape(*values.shape[:2], kinds, -1)
-        maps, _ = space.slot_maps(places.points, places.jacobians)
-        slots = (maps @ values[:, :, : maps.shape[-1]]).reshape(*maps.shape[:3], solutions, -1)
-        slots = slots.swapaxes(2, 3).reshape(*maps.shape[:2], solutions, -1)
-        u = values[:, :, -1].reshape(*maps.shape[:2], solutions, -1)
-        return apply(space.kinematics.displacement, u), slots
+            u = values[2]
+        maps = space.slot_maps(places.points, places.jacobians)[0]
+        maps = np.ascontiguousarray(maps.reshape(-1, *maps.shape[2:]).T)
+        values = values[: len(maps)].reshape(len(maps), -1, maps.shape[2])
+        shape = -1, 2, u.shape[1], maps.shape[2]
+        return u.reshape(shape), np.einsum("dsp,dxp->sxp", maps, values).reshape(shape)
+
+
+def on_levels(table: Array, values: Array) -> Array:
+    """Sum terms (rows, terms, groups, points) by their factors (levels, groups or 1, terms)."""
+    if table.shape[1] > 1:
+        return np.einsum("lgk,xkgq->xlgq", table, values)
+    summed = table[:, 0] @ values.reshape(*values.shape[:2], -1)
+    return summed.reshape(len(values), len(table), *values.shape[2:])
 
 
 def apply(matrix: Array, vectors: Array) -> Array:
-    """One matrix times many vectors, as a single product."""
-    flat = vectors.reshape(-1, vectors.shape[-1]) @ matrix.reshape(len(matrix), -1).T
-    return flat.reshape(*vectors.shape[:-1], -1)
+    """One matrix times vectors whose components lie along the first axis."""
+    flat = matrix.reshape(len(matrix), -1) @ vectors.reshape(len(vectors), -1)
+    return flat.reshape(len(matrix), *vectors.shape[1:])
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,15 +116,21 @@ class ElasticField:
     displacement: Displacement
     stiffness: Array
 
-    def sample(self, places: Places) -> Sample:
-        space = self.displacement.space
+    def sample(self, places: Places, with_displacement: bool) -> Sample:
+        space, groups = self.displacement.space, len(places.elements)
         u, slots = self.displacement.at(places)
-        strain = apply(space.kinematics.strain, slots)
+        u, strain = apply(space.kinematics.displacement, u), apply(space.kinematics.strain, slots)
+        u, strain = (x.reshape(*x.shape[:3], groups, -1) for x in (u, strain))
         if space.kinematics.harmonic:
-            waves = np.stack([np.cos(places.third), np.sin(places.third)], axis=-1)[:, None, None]
-            u, strain = u * waves[..., [0, 0, 1]], strain * waves[..., [0, 0, 0, 1, 1, 0]]
+            waves = np.array([np.cos(places.third), np.sin(places.third)])[:, None, ..., None]
+            u, strain = u * waves[[0, 0, 1]], strain * waves[[0, 0, 0, 1, 1, 0]]
+        elif strain.shape[2] < len(places.third):
+            u, strain = (x.repeat(len(places.third), 2) for x in (u, strain))
         if self.stiffness.ndim == 2:
-            return Sample(u, strain, apply(self.stiffness, strain))
-        assert space.plies is not None
-        stiffness = self.stiffness[places.elements, space.plies.place(places.third)[0]]
-        return Sample(u, strain, strain @ stiffness[:, None])
+            stress = apply(self.stiffness, strain)
+        else:
+            assert space.plies is not None
+            stiffness = self.stiffness[places.elements, space.plies.place(places.third)[0]]
+            stress = np.einsum("lgij,jolgq->iolgq", stiffness, strain)
+        u, strain, stress = map(places.as_sampled, (u, strain, stress))
+        return Sample(u if with_displacement else u[..., :0], strain, stress)

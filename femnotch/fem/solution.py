@@ -8,6 +8,7 @@ import numpy as np
 from femnotch._arrays import ENGINEERING, VOIGT_PAIRS, Array, congruence
 from femnotch.fem.fields import Field, Places, Sample
 from femnotch.fem.plies import Plies
+from femnotch.meshing.locating import locate, place_on_rim
 from femnotch.meshing.mesh import Mesh
 from femnotch.meshing.reference import monomials
 from femnotch.specimens.shape import Shape
@@ -63,26 +64,37 @@ class Solution:
         return parities.pop() if self.mesh.folded[axis] and len(parities) == 1 else 0
 
     def places(self, elements: Array, xi: Array, third: Array | float = 0.0) -> Places:
-        """Reference points, (points, 2) or (groups, points, 2), in the given elements."""
+        """Reference points, (points, 2) or (groups, points, 2), in the given elements.
+
+        ``third`` is one value, one for each group, or (levels, 1).
+        """
         powers = monomials(max(self.order, self.mesh.order), xi)
         points, jacobians = self.mesh.mapping_from(elements, powers)
-        return Places(elements, third + np.zeros(len(elements)), powers, points, jacobians)
+        return Places(elements, np.array(third, float, ndmin=2), powers, points, jacobians)
 
-    def sample(self, places: Places, flip: Flip | Array = NO_FLIP) -> Sample:
+    def sample(
+        self, places: Places, flip: Flip | Array = NO_FLIP, with_displacement: bool = True
+    ) -> Sample:
         """The fields on a mirror image, or on one for each group.
 
         A revolved section gives cylindrical components.
         """
-        flips = np.reshape(flip, (-1, 1, 1, 3))
-        mirrored = bool((flips < 0).any())
+        flips = np.array(flip).reshape(-1, 1, 1, 3)
+        mirrored = flips.min() < 0
+        if not mirrored:
+            flips = flips[:1]
+        elif len(flips) > 1:
+            flips = np.tile(flips, (len(places.third), 1, 1, 1))
         total = None
         for term in self.terms:
-            part = term.field.sample(places)
+            part = term.field.sample(places, with_displacement)
             if mirrored or term.weight != 1:
                 odd = np.where(flips[..., :2] < 0, term.parity, 1).prod(axis=-1, keepdims=True)
                 factor = term.weight * odd * flips[..., VOIGT_PAIRS].prod(axis=-1)
-                part.displacement = part.displacement * (term.weight * odd * flips)
-                part.strain, part.stress = part.strain * factor, part.stress * factor
+                part.strain *= factor
+                part.stress *= factor
+                if with_displacement:
+                    part.displacement *= term.weight * odd * flips
             if total is None:
                 total = part
             else:
@@ -91,6 +103,21 @@ class Solution:
                 total.stress += part.stress
         assert total is not None
         return total
+
+    def stress_on_rim(self, points: Array, thirds: Array) -> Array:
+        """Stresses (thirds, points, orders, 6) at points (n, 2) of the outline.
+
+        They may be those of a mirror image, which has the same principal values.
+        """
+        local, flips = points.copy(), np.ones((len(points), 3))
+        if pitch := self.shape.pitch:
+            local[:, 0] -= np.round(local[:, 0] / pitch) * pitch
+        flips[:, :2][(local < 0) & self.mesh.folded] = -1
+        elements, xi = place_on_rim(self.mesh, local * flips[:, :2])
+        places = self.places(elements, xi[:, None], thirds[:, None])
+        even = self.parity(0) == self.parity(1) == 1
+        sample = self.sample(places, NO_FLIP if even else flips, with_displacement=False)
+        return sample.stress.reshape(len(thirds), len(points), 2, 6)
 
     def lifted(self, plane: Array, third: Array | float) -> Array:
         """Points (n, 3) of the specimen, from points of the section and their z or angle."""
@@ -117,7 +144,7 @@ class Solution:
         folded = (*self.mesh.folded, bool(self.plies and self.plies.folded))
         flips = np.where((local < 0) & folded, -1, 1)
         local *= flips
-        elements, xi = self.mesh.locate(local[:, :2])
+        elements, xi = locate(self.mesh, local[:, :2])
         outside = elements < 0
         if radial is None:
             outside |= abs(points[:, 2]) > self.shape.thickness * (0.5 + 1e-9)

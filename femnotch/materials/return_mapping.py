@@ -144,7 +144,7 @@ class Law:
         return tangent
 
     def record(self, strain: Array, response: Response) -> Array:
-        """Columns of the full strain (6), and of the four values of Sample.history."""
+        """Columns of the full strain (6), and of the five values of Sample.history."""
         stress, state = response.stress, response.state
         if self._plane_stress:
             strain = strain.copy()
@@ -162,4 +162,4 @@ class Law:
             onset = self._curve(np.array(self._onset))[0] + self._modulus * self._onset
             ratio = 2 * reached / (reached + onset)
         elastic = (response.modal**2).sum(axis=1) / 2
-        return np.column_stack([strain, elastic, work, state.equivalent, ratio])
+        return np.column_stack([strain, elastic, work, state.equivalent, ratio, ratio > 1])

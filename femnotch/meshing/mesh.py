@@ -5,12 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from femnotch._arrays import Array, cross, norm
-from femnotch.meshing.reference import EDGES, differentiation, monomials, shape_coefficients
+from femnotch._arrays import Array, as_complex, cross, norm
+from femnotch.meshing.reference import EDGES, edge_powers, monomials, slope_coefficients
 from femnotch.specimens.shape import MIRROR
-
-# How far outside an element, in its own coordinates, a point still counts as on its edge.
-_ON_STRAIGHT_EDGE, _ON_CURVED_EDGE = 1e-8, 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,17 +85,33 @@ class Mesh:
         return np.sign(cross(self.sides[:, 0], self.sides[:, 1]))
 
     @cached_property
+    def _bent(self) -> Array:
+        return np.flatnonzero(self.bulge.any(axis=(1, 2)))
+
+    @cached_property
     def curved(self) -> Array:
         curved = np.zeros(len(self.triangles), bool)
-        curved[self.rim_sides[0][self.bulge.any(axis=(1, 2))]] = True
+        curved[self.rim_sides[0][self._bent]] = True
         return curved
 
     @cached_property
-    def curved_sides(self) -> dict[tuple[int, int], Array]:
-        """The bulge, as x + iy, of each curved side of an element."""
-        bent = np.flatnonzero(self.bulge.any(axis=(1, 2)))
-        keys = zip(*(index[bent].tolist() for index in self.rim_sides), strict=True)
-        return dict(zip(keys, self.bulge[bent] @ (1, 1j), strict=True))
+    def rim_curves(self) -> tuple[Array, Array, Array]:
+        """Each boundary edge as x + iy = middle + half × s + bulge(s), for s from −1 to 1.
+
+        The bulge is given by its coefficients of the rising powers of s.
+        """
+        first, last = as_complex(self.vertices)[self.rim.T]
+        return (
+            (last + first) / 2,
+            (last - first) / 2,
+            as_complex(self.bulge) @ edge_powers(self.order),
+        )
+
+    @cached_property
+    def curved_sides(self) -> dict[tuple[int, int], list[complex]]:
+        """The bulge of each curved side of an element, as in ``rim_curves``."""
+        keys = zip(*(index[self._bent].tolist() for index in self.rim_sides), strict=True)
+        return dict(zip(keys, self.rim_curves[2][self._bent].tolist(), strict=True))
 
     def in_region(self, region: tuple[float, float]) -> Array:
         """Which elements lie in a region of a Shape."""
@@ -120,8 +133,7 @@ class Mesh:
         local[elements[:, None], 3 + sides[:, None] * (order - 1) + np.arange(order - 1)] = (
             self.bulge
         )
-        table = differentiation(order) @ shape_coefficients(order)[:, : 3 * order]
-        table = table.transpose(1, 0, 2).reshape(-1, 3 * order)
+        table = slope_coefficients(order)[..., : 3 * order].swapaxes(0, 1).reshape(-1, 3 * order)
         return (table @ local).reshape(len(local), -1, 6)
 
     def mapping(self, elements: Array | slice, xi: Array) -> tuple[Array, Array]:
@@ -133,49 +145,6 @@ class Mesh:
         values = powers[..., : self.geometry.shape[1]] @ self.geometry[elements]
         jacobians = values[..., :4].reshape(*values.shape[:2], 2, 2)
         return values[..., 4:] + self.corners[elements, :1], jacobians
-
-    @cached_property
-    def _inverse_sides(self) -> Array:
-        return inverse(self.sides)[0]
-
-    def to_reference(self, elements: Array, points: Array) -> Array:
-        """Reference coordinates (m, q, 2) of points (m, q, 2) in or beside the given elements."""
-        xi = (points - self.corners[elements, :1]) @ self._inverse_sides[elements]
-        bent = np.flatnonzero(self.curved[elements])
-        for _ in range(12 if len(bent) else 0):
-            here, jacobians = self.mapping(elements[bent], xi[bent])
-            step = ((points[bent] - here)[..., None] * inverse(jacobians)[0]).sum(axis=-2)
-            xi[bent] = np.clip(xi[bent] + step, -0.5, 1.5)
-            if abs(step).max() < 1e-5:  # Newton squares the error, so 1e-10 is left
-                break
-        return xi
-
-    def locate(self, points: Array) -> tuple[Array, Array]:
-        """The element of each point (n, 2), or −1 outside the mesh, and its place in it."""
-        elements, xi = np.full(len(points), -1), np.zeros((len(points), 2))
-        low, high = points.min(axis=0, initial=np.inf), points.max(axis=0, initial=-np.inf)
-        gap = np.maximum(low - self.centroids, self.centroids - high).max(axis=1)
-        near = np.flatnonzero(gap <= 1.001 * self.reach)
-        if len(near) * len(points) > 2e5 and len(points) > 1:
-            by_position = np.argsort(points[:, np.argmax(high - low)])
-            for half in np.array_split(by_position, 2):
-                elements[half], xi[half] = self.locate(points[half])
-        elif len(near):
-            depth = _depth((points - self.corners[near, :1]) @ self._inverse_sides[near]).T
-            left = np.arange(len(points))
-            # A curved element may bulge past its chord, so its neighbours can look nearer.
-            for _ in range(4):
-                best = depth[left].argmax(axis=1)
-                trial = self.to_reference(near[best], points[left, None])[:, 0]
-                slack = np.where(self.curved[near[best]], _ON_CURVED_EDGE, _ON_STRAIGHT_EDGE)
-                inside = _depth(trial) >= -slack
-                elements[left[inside]], xi[left[inside]] = near[best[inside]], trial[inside]
-                depth[left, best] = -np.inf
-                left = left[~inside]
-                if not len(left):
-                    break
-                depth[:, ~self.curved[near]] = -np.inf
-        return elements, xi
 
     def unfolded(self, axis: int) -> "Mesh":
         """The mesh joined to its mirror image. A crack on the mirror line stays open."""
@@ -214,8 +183,3 @@ def inverse(matrices: Array) -> tuple[Array, Array]:
         matrices[..., 1, 0] * -scale,
     )
     return result, determinant
-
-
-def _depth(xi: Array) -> Array:
-    """The smallest barycentric coordinate: negative outside the triangle."""
-    return np.minimum(np.minimum(xi[..., 0], xi[..., 1]), 1 - xi[..., 0] - xi[..., 1])

@@ -41,7 +41,7 @@ def monomials(order: int, xi: Array) -> Array:
 
 
 @cache
-def differentiation(order: int) -> Array:
+def _differentiation(order: int) -> Array:
     """Matrices (3, count, count) from coefficients to those of d/dξ, d/dη and the value."""
     i, j = _exponents(order)
     by_xi = (i[:, None] == i - 1) & (j[:, None] == j)
@@ -61,6 +61,13 @@ def edge_functions(order: int, t: Array) -> Array:
     if order < 2:
         return np.zeros((len(t), 0))
     return (t * (1 - t))[:, None] * _kernels(order - 1, 2 * t - 1)
+
+
+@cache
+def edge_powers(order: int) -> Array:
+    """The edge functions as coefficients (order − 1, order + 1) of rising powers of 2 t − 1."""
+    s = np.cos(np.pi * np.arange(order + 1) / order)
+    return np.linalg.solve(np.vander(s, increasing=True), edge_functions(order, (s + 1) / 2)).T
 
 
 @cache
@@ -91,6 +98,12 @@ def shape_coefficients(order: int) -> Array:
 
 
 @cache
+def slope_coefficients(order: int) -> Array:
+    """As ``shape_coefficients``, for d/dξ, d/dη and the value: (3, monomials, functions)."""
+    return _differentiation(order) @ shape_coefficients(order)
+
+
+@cache
 def lower_functions(order: int) -> Array:
     """Where the functions of one order less stand."""
     lower = order - 1
@@ -104,13 +117,6 @@ def triangle_rule(degree: int) -> tuple[Array, Array]:
     """Points (n, 2) and positive weights that integrate polynomials of ``degree`` exactly."""
     points, weights = get_quadrature_tri(min(degree + degree % 2, 19))
     return np.ascontiguousarray(points.T), weights
-
-
-def subdivided_centres(divisions: int) -> tuple[Array, Array]:
-    """The midpoint rule on equal small triangles, for integrands with a jump."""
-    upright = lattice(divisions - 1) * (divisions - 1) + 1 / 3
-    inverted = lattice(divisions - 2) * (divisions - 2) + 2 / 3
-    return np.vstack([upright, inverted]) / divisions, np.full(divisions**2, 0.5 / divisions**2)
 
 
 def panel_rule(panels: int) -> tuple[Array, Array]:

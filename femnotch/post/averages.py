@@ -4,6 +4,8 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,11 +14,11 @@ from femnotch.errors import InputError
 from femnotch.fem.fields import Sample
 from femnotch.fem.solution import Flip, Solution
 from femnotch.meshing.reference import triangle_rule
-from femnotch.post.clipping import clip
+from femnotch.post.clipping import clip, fan_rule
 from femnotch.specimens.curves import Point, as_point
 
 _MOST_CELLS = 500
-_POINTS_AT_ONCE = 50_000
+_POINTS_AT_ONCE = 10_000
 
 
 @dataclass(frozen=True)
@@ -61,33 +63,76 @@ def at_one(third: float) -> Rule:
     return np.array([third]), np.ones(1)
 
 
-def sums(solution: Solution, circle: Circle | None, rule: Rule) -> Sums:
-    volume, energy, gap = 0.0, np.zeros((2, 2)), 0.0
-    for sample, weights in samples(solution, circle, rule):
-        volume += weights.sum()
-        energy += (weights.ravel() @ sample.energies.reshape(-1, 4)).reshape(2, 2)
+class Quadrature(NamedTuple):
+    """Groups of reference points, each in one element of one mirror image."""
+
+    elements: Array
+    xi: Array  # (points, 2) or (groups, points, 2)
+    areas: Array  # (groups, points), times the number of images that a group stands for
+    flips: Array
+
+
+def whole_specimen(solution: Solution) -> Quadrature:
+    xi, areas = triangle_rule(2 * solution.order - 1)
+    counts, size = _counted(solution, solution.flips), len(solution.mesh.triangles)
+    flips, copies = (np.repeat(list(x), size, 0) for x in (counts, counts.values()))
+    return Quadrature(np.tile(np.arange(size), len(counts)), xi, copies[:, None] * areas, flips)
+
+
+def total(solution: Solution) -> Sums:
+    return _summed(_group_sums(solution, whole_specimen(solution), whole_depth(solution)))
+
+
+def within(solution: Solution, circles: list[Circle], rule: Rule) -> list[Sums]:
+    """The sums over each circle. They are sampled together, which is faster."""
+    mesh, fans, images, ends = solution.mesh, [], [], [0]
+    for circle in circles:
+        for (centre, side), flips in _images(solution, circle).items():
+            own = clip(mesh, complex(*centre), circle.radius, side)
+            for flip, count in _counted(solution, flips).items():
+                fans += own
+                images += [(*flip, count)] * len(own)
+        ends.append(len(fans))
+    elements, xi, areas = fan_rule(mesh, fans, solution.order)
+    _check_clear_of_jaws(solution, elements)
+    table = np.array(images)
+    found = _group_sums(
+        solution, Quadrature(elements, xi, areas * table[:, 3:], table[:, :3]), rule
+    )
+    return [_summed(found[:, first:last]) for first, last in pairwise(ends)]
+
+
+def _group_sums(solution: Solution, quadrature: Quadrature, rule: Rule) -> Array:
+    """For each group: the volume, the gap, and the four energies."""
+    found = np.zeros((6, len(quadrature.elements)))
+    for part, sample, weights in samples(solution, quadrature, rule):
         stress, strain = (x[:, :, 0] - x[:, :, 1] for x in (sample.stress, sample.strain))
-        gap += abs(np.einsum("gq,gqi,gqi", weights, stress, strain)) / 2
-    return Sums(float(volume), energy, float(gap))
+        own = np.empty((6, len(weights)))
+        own[0] = weights.sum(axis=1)
+        own[1] = np.einsum("gq,gq->g", np.einsum("gqi,gqi->gq", stress, strain), weights) / 2
+        own[2:] = np.einsum("gqok,gq->okg", sample.energies, weights).reshape(4, -1)
+        found[:, part] = own.reshape(6, len(rule[0]), -1).sum(axis=1)
+    return found
+
+
+def _summed(groups: Array) -> Sums:
+    found = groups.sum(axis=1)
+    return Sums(float(found[0]), found[2:].reshape(2, 2), abs(float(found[1])))
 
 
 def samples(
-    solution: Solution, circle: Circle | None, rule: Rule, plain_rule: Rule | None = None
-) -> Iterator[tuple[Sample, Array]]:
-    """Fields and volume weights that integrate anything which mirroring leaves unchanged."""
-    plain_rule = plain_rule or triangle_rule(2 * solution.order - 1)
-    for flips, elements, xi, areas in _rules(solution, circle, plain_rule):
-        step = max(_POINTS_AT_ONCE // areas.shape[-1], 1)
-        for first in range(0, len(elements), step):
-            part = slice(first, first + step)
-            own = xi.ndim == 3
-            places = solution.places(elements[part], xi[part] if own else xi)
-            weights = abs(cross(places.jacobians[..., 0, :], places.jacobians[..., 1, :]))
-            weights *= (areas[part] if own else areas) * _depth(solution, places.points)
-            for third, share in zip(*rule, strict=True):
-                level = places._replace(third=places.third + third)
-                for flip, count in flips.items():
-                    yield solution.sample(level, flip), weights * (share * count)
+    solution: Solution, quadrature: Quadrature, rule: Rule
+) -> Iterator[tuple[slice, Sample, Array]]:
+    """Some groups, and fields and volume weights for anything that mirroring leaves unchanged."""
+    elements, xi, areas, flips = quadrature
+    step = max(_POINTS_AT_ONCE // (areas.shape[1] * len(rule[0])), 1)
+    for first in range(0, len(elements), step):
+        part = slice(first, first + step)
+        places = solution.places(elements[part], xi[part] if xi.ndim == 3 else xi, rule[0][:, None])
+        weights = abs(cross(places.jacobians[..., 0, :], places.jacobians[..., 1, :]))
+        weights = rule[1][:, None, None] * (weights * areas[part] * _depth(solution, places.points))
+        sample = solution.sample(places, flips[part], with_displacement=False)
+        yield part, sample, weights.reshape(-1, areas.shape[1])
 
 
 def _depth(solution: Solution, points: Array) -> Array | float:
@@ -95,26 +140,6 @@ def _depth(solution: Solution, points: Array) -> Array | float:
     if radial is None:
         return 1.0 if solution.plies else solution.shape.thickness
     return 2 * np.pi * points[..., radial]
-
-
-def _rules(
-    solution: Solution, circle: Circle | None, plain_rule: Rule
-) -> Iterator[tuple[dict[Flip, int], Array, Array, Array]]:
-    """Mirror images with their counts, elements, reference points and reference weights."""
-    mesh = solution.mesh
-    if circle is None:
-        yield _counted(solution, solution.flips), np.arange(len(mesh.triangles)), *plain_rule
-        return
-    for (centre, side), flips in _images(solution, circle).items():
-        inside, cut, xi, areas = clip(mesh, np.array(centre), circle.radius, solution.order + 1)
-        if side:
-            inside = inside[mesh.centroids[inside, 1] * side > 0]
-            kept = mesh.centroids[cut, 1] * side > 0
-            cut, xi, areas = cut[kept], xi[kept], areas[kept]
-        _check_clear_of_jaws(solution, np.append(inside, cut))
-        counts = _counted(solution, flips)
-        yield counts, inside, *plain_rule
-        yield counts, cut, xi, areas
 
 
 def _counted(solution: Solution, flips: list[Flip]) -> dict[Flip, int]:

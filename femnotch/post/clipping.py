@@ -1,139 +1,126 @@
 """Quadrature over the part of a mesh that lies inside a circle.
 
 An element that the circle cuts is bounded by pieces of its own sides and by arcs. Each of them is
-joined to one inner point, in the element's reference coordinates, and that fan is integrated by
-Gauss's rule. So a control volume needs no mesh of its own.
+joined to one point of that outline, in the element's reference coordinates, and that fan is
+integrated by Gauss's rule. So a control volume needs no mesh of its own.
 """
 
 import cmath
 import math
-from functools import cache
 from itertools import pairwise
 
 import numpy as np
 
-from femnotch._arrays import Array, cross, norm
-from femnotch.meshing.mesh import Mesh, inverse
-from femnotch.meshing.reference import EDGES, edge_functions, line_rule
-from femnotch.specimens.curves import left_of, unit
+from femnotch._arrays import Array, as_complex
+from femnotch.meshing.locating import to_reference
+from femnotch.meshing.mesh import Mesh
+from femnotch.meshing.reference import line_rule
+from femnotch.post.polynomials import real_roots, value_at
 
 _CORNERS = (0j, 1 + 0j, 1j)
 _LONGEST_ARC = 0.9  # radians that one Gauss rule spans
 
-# A piece of a side: its reference ends, its physical ends seen from the centre, whether inside.
-_Piece = tuple[complex, complex, complex, complex, bool]
+# An element, and the hub. Then the start of a line and its step, all in reference coordinates, and
+# a sweep of zero; or the centre of an arc, its first spoke, and its sweep.
+Fan = tuple[int, complex, complex, complex, float]
+# Where a piece of a side begins: in reference coordinates, and in radii from the centre. Then
+# whether the piece is inside the circle.
+_Stop = tuple[complex, complex, bool]
 
 
-def clip(
-    mesh: Mesh, centre: Array, radius: float, points: int
-) -> tuple[Array, Array, Array, Array]:
-    """The elements wholly inside the circle, and a rule of ``points`` squared for the rest.
+def clip(mesh: Mesh, centre: complex, radius: float, side: int = 0) -> list[Fan]:
+    """With a ``side`` of +1 or −1, only the elements on that side of y = 0 count."""
+    reached = abs(as_complex(mesh.centroids) - centre) < radius + mesh.reach
+    near = (reached & (mesh.centroids[:, 1] * side > 0) if side else reached).nonzero()[0]
+    corners = (as_complex(mesh.corners[near]) - centre) / radius
+    whole = abs(corners).max(axis=1) + 0.3 / radius * (mesh.curved * mesh.reach)[near] <= 1
+    fans: list[Fan] = []
+    for element, own, is_whole in zip(near.tolist(), corners.tolist(), whole.tolist(), strict=True):
+        if is_whole:
+            fans.append((element, 0j, 1 + 0j, 1j - 1, 0.0))
+        else:
+            fans += _fans(element, _outline(mesh, element, own, radius), centre, radius)
+    return fans
 
-    That rule is given as elements (groups,), reference points and reference weights (groups, n).
-    """
-    near = np.flatnonzero(norm(mesh.centroids - centre) < radius + mesh.reach)
-    corners = (mesh.corners[near] - centre) @ (1, 1j) / radius
-    whole = abs(corners).max(axis=1) + 0.3 * mesh.curved[near] * mesh.reach[near] / radius <= 1
-    inside = near[whole].tolist()
-    lines: list[tuple[complex, ...]] = []
-    arcs: list[tuple[complex, ...]] = []
-    for element, own in zip(near[~whole].tolist(), corners[~whole].tolist(), strict=True):
-        pieces = _outline(mesh, element, own, radius)
-        kept = [piece for piece in pieces if piece[4]]
-        if len(kept) == len(pieces):
-            inside.append(element)
-        elif kept:
-            hub = kept[0][1]
-            lines += [
-                (element, hub, a, b) for a, b, *_ in kept if abs(_cross(a - hub, b - hub)) > 1e-15
-            ]
-            arcs += [(element, hub, *arc) for arc in _arcs(pieces)]
+
+def fan_rule(mesh: Mesh, fans: list[Fan], points: int) -> tuple[Array, Array, Array]:
+    """Elements (fans,), and ``points`` squared reference points and weights for each."""
     t, weights = line_rule(points)
-    straight, round_ = (np.array(rows, complex).reshape(-1, 4) for rows in (lines, arcs))
-    table = np.vstack([straight, round_])
-    elements, hubs = table[:, 0].real.astype(int), _pairs(table[:, 1])[:, None]
-    steps = (straight[:, 3] - straight[:, 2])[:, None]
-    rim, slope = _pairs(straight[:, 2:3] + t * steps), _pairs(steps + 0 * t)
-    if arcs:
-        cut, first, sweep = elements[len(lines) :], round_[:, 2:3].real, round_[:, 3:].real
-        spokes = radius * unit(first + t * sweep)
-        xi = mesh.to_reference(cut, centre + spokes)
-        velocity = (left_of(spokes) * sweep[..., None])[..., None, :]
-        rim = np.vstack([rim, xi])
-        slope = np.vstack([slope, (velocity @ inverse(mesh.mapping(cut, xi)[1])[0])[..., 0, :]])
+    table = np.array(fans, complex).T[..., None]
+    elements, (hubs, start, step), sweeps = table[0, :, 0].real.astype(int), table[1:4], table[4]
+    rim, slope = start + t * step, step.repeat(points, 1)
+    if len(arcs := sweeps.nonzero()[0]):
+        turns = 1j * sweeps[arcs]
+        spokes = step[arcs] * np.exp(t * turns)
+        xi, duals = to_reference(mesh, elements[arcs], start[arcs] + spokes)
+        rim[arcs], slope[arcs] = (
+            as_complex(xi),
+            as_complex(((spokes * turns)[..., None] * duals).imag),
+        )
     spokes = rim - hubs
-    xi = (hubs[:, None] + t[:, None] * spokes[:, :, None]).reshape(len(table), points**2, 2)
-    areas = (cross(spokes, slope) * weights)[..., None] * (t * weights)
-    return np.array(inside, int), elements, xi, areas.reshape(len(table), points**2)
+    xi = (hubs[:, None] + t * spokes[..., None]).view(float).reshape(len(fans), -1, 2)
+    areas = ((spokes.conj() * slope).imag * weights)[..., None] * (t * weights)
+    return elements, xi, areas.reshape(len(fans), -1)
 
 
-def _pairs(z: Array) -> Array:
-    return np.stack([z.real, z.imag], axis=-1)
-
-
-def _cross(a: complex, b: complex) -> float:
-    return (a.conjugate() * b).imag
-
-
-def _outline(mesh: Mesh, element: int, corners: list[complex], radius: float) -> list[_Piece]:
+def _outline(mesh: Mesh, element: int, corners: list[complex], radius: float) -> list[_Stop]:
     """The sides of an element in turn, cut where they cross the unit circle."""
-    pieces: list[_Piece] = []
-    for side, (i, j) in enumerate(EDGES.tolist()):
-        # Each side is a polynomial in s from −1 to 1, with its highest power first.
-        curve = [(corners[j] - corners[i]) / 2, (corners[j] + corners[i]) / 2]
-        if (bulge := mesh.curved_sides.get((element, side))) is not None:
-            bent = _edge_powers(mesh.order) @ bulge / radius
-            bent[-2:] += curve
-            curve = bent.tolist()
-        stops = [-1.0, *_crossings(curve), 1.0]
-        middle, half = (_CORNERS[j] + _CORNERS[i]) / 2, (_CORNERS[j] - _CORNERS[i]) / 2
-        for a, b in pairwise(stops[::-1] if side == 2 else stops):
-            inside = abs(_value(curve, (a + b) / 2)) < 1
-            ends = _value(curve, a), _value(curve, b)
-            pieces.append((middle + a * half, middle + b * half, *ends, inside))
-    return pieces
+    stops: list[_Stop] = []
+    for side, last in enumerate((1, 2, 0)):
+        start, step = corners[side], corners[last] - corners[side]
+        xi, along = _CORNERS[side], _CORNERS[last] - _CORNERS[side]
+        if bulge := mesh.curved_sides.get((element, side)):
+            # The third side runs against its edge.
+            curve = [c / radius * (-1 if side == 2 else 1) ** k for k, c in enumerate(bulge)]
+            curve[0] += start + step / 2
+            curve[1] += step / 2
+            cuts = _crossings(curve)
+            for a, b in zip([-1.0, *cuts], [*cuts, 1.0], strict=True):
+                inside = abs(value_at(curve, (a + b) / 2)) < 1
+                stops.append((xi + (a + 1) / 2 * along, value_at(curve, a), inside))
+            continue
+        nearest = -(start / step).real
+        gap = 1 - abs(start + nearest * step) ** 2
+        spread = math.sqrt(gap) / abs(step) if gap > 0 else 0.0
+        enters, leaves = nearest - spread, nearest + spread
+        stops.append((xi, start, enters <= 0 < leaves))
+        if spread and 0 < enters < 1:
+            stops.append((xi + enters * along, start + enters * step, True))
+        if spread and 0 < leaves < 1:
+            stops.append((xi + leaves * along, start + leaves * step, False))
+    return stops
 
 
-@cache
-def _edge_powers(order: int) -> Array:
-    s = np.cos(np.pi * np.arange(order + 1) / order)
-    return np.linalg.solve(np.vander(s), edge_functions(order, (s + 1) / 2))
-
-
-def _value(curve: list[complex], s: float) -> complex:
-    value = 0j
-    for coefficient in curve:
-        value = value * s + coefficient
-    return value
+def _fans(element: int, stops: list[_Stop], centre: complex, radius: float) -> list[Fan]:
+    """Lines for the pieces inside the circle, and arcs in place of each run of pieces outside."""
+    inside = [i for i, stop in enumerate(stops) if stop[2]]
+    if not inside:
+        return []
+    # From a corner inside the circle, two of the fans are empty.
+    first = next((i for i in inside if stops[i - 1][2]), inside[0])
+    hub, stops = stops[first][0], stops[first:] + stops[: first + 1]
+    fans: list[Fan] = []
+    spoke, sweep = 0j, 0.0
+    for (xi, z, is_inside), (next_xi, next_z, next_is_inside) in pairwise(stops):
+        if is_inside:
+            if abs(((xi - hub).conjugate() * (next_xi - hub)).imag) > 1e-15:
+                fans.append((element, hub, xi, next_xi - xi, 0.0))
+            spoke, sweep = next_z, 0.0
+            continue
+        sweep += cmath.phase(next_z / z)
+        if next_is_inside and sweep:
+            count = math.ceil(abs(sweep) / _LONGEST_ARC)
+            for k in range(count):
+                turned = cmath.rect(radius, cmath.phase(spoke) + sweep * k / count)
+                fans.append((element, hub, centre, turned, sweep / count))
+    return fans
 
 
 def _crossings(curve: list[complex]) -> list[float]:
-    if len(curve) == 2:
-        half, middle = curve
-        nearest = -(middle / half).real
-        gap = 1 - abs(middle + nearest * half) ** 2
-        spread = math.sqrt(max(gap, 0)) / abs(half)
-        roots = [nearest - spread, nearest + spread] if gap > 0 else []
-    elif abs(abs(curve[-1]) - 1) > sum(map(abs, curve[:-1])):
-        roots = []
-    else:
-        square = np.convolve(curve, np.conj(curve)).real
-        square[-1] -= 1
-        found = np.roots(square[np.argmax(abs(square) > 1e-13 * abs(square).max()) :])
-        roots = sorted(found.real[abs(found.imag) < 1e-7].tolist())
-    return [s for s in roots if -1 < s < 1]
-
-
-def _arcs(pieces: list[_Piece]) -> list[tuple[float, float]]:
-    """First angles and sweeps of the arcs that replace each run of pieces outside the circle."""
-    start = next(i for i, piece in enumerate(pieces) if piece[4])
-    arcs, first, sweep = [], None, 0.0
-    for *_, a, b, inside in pieces[start:] + pieces[: start + 1]:
-        if not inside:
-            first = cmath.phase(a) if first is None else first
-            sweep += cmath.phase(b / a)
-        elif first is not None:
-            count = math.ceil(abs(sweep) / _LONGEST_ARC)
-            arcs += [(first + sweep * k / count, sweep / count) for k in range(count)]
-            first, sweep = None, 0.0
-    return arcs
+    """Where a polynomial in s has size 1, between s = −1 and 1."""
+    if abs(abs(curve[0]) - 1) > sum(map(abs, curve[1:])):
+        return []
+    terms = np.array(curve)
+    excess = np.convolve(terms, terms.conj()).real.tolist()
+    excess[0] -= 1
+    return real_roots(excess)

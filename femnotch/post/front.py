@@ -7,11 +7,11 @@ import numpy as np
 from femnotch._arrays import Array
 from femnotch.errors import NotDefinedError
 from femnotch.post.averages import at_one
-from femnotch.post.control_volume import averaged, circles
+from femnotch.post.control_volume import averaged, crescent
 from femnotch.post.estimate import Estimate, warn_user
 from femnotch.post.ladder import State
 from femnotch.post.nominal import nominal_stress
-from femnotch.post.peak import find_peaks
+from femnotch.post.peak import find_peak
 from femnotch.post.ranking import Spot
 
 # The stress falls steeply in the last few per cent of the thickness, where nothing governs.
@@ -46,10 +46,10 @@ def along_front(state: State, spot: Spot, radius: float | None, count: int, at: 
         levels, back = np.unique(np.round(depths / half, 12) * half, return_inverse=True)
         columns: dict[str, list[Estimate]] = {}
         if not site.is_sharp:
-            found = (find_peaks(solution, [site], state.sense, np.array([x]))[0] for x in levels)
+            found = (find_peak(solution, site, state.sense, np.array([x])) for x in levels)
             columns["peak"] = [peak.stress for peak in found]
         if radius is not None:
-            where = circles(state, spot, rung, radius, at)
+            where = crescent(state, spot, rung, radius, at)
             columns["sed"] = [averaged(state, rung, where, at_one(x)).sed for x in levels]
         error = np.max([[value.error for value in column] for column in columns.values()], axis=0)
         peak, sed = (np.array(columns[n])[back] if n in columns else None for n in ("peak", "sed"))

@@ -18,7 +18,7 @@ from femnotch.post.nsif import Nsif
 from femnotch.post.peak import Peak, edge_samples
 from femnotch.post.plastic import PlasticZone, net_section_stress, plastic_zone
 from femnotch.post.probes import Path, path_through
-from femnotch.post.ranking import TIE, Spot, peaks, ranked
+from femnotch.post.ranking import TIE, Spot, peak_at, ranked
 from femnotch.specimens.curves import left_of
 from femnotch.specimens.shape import Site
 from femnotch.theory.williams import Williams
@@ -56,9 +56,7 @@ class NotchQuantities:
     def peak_point(self) -> tuple[float, float, float]:
         """Where the peak stress lies, as (x, y, z)."""
         peak, site = self._peak("A peak stress"), self._site(self._blunt("A peak stress"))
-        point = (
-            site.along_edge(np.array(peak.distances[:1]))[0] if peak.distances[0] else [site.tip]
-        )
+        point = site.edge_points(np.array(peak.distances[:1])) if peak.distances[0] else [site.tip]
         x, y, z = self._state.solution().lifted(np.array(point), peak.third)[0].tolist()
         return x + 0.0, y + 0.0, z + 0.0
 
@@ -72,7 +70,7 @@ class NotchQuantities:
         site = self._site(spot)
 
         def measure(rung: int) -> Estimate:
-            normals = site.along_edge(np.array(peaks(state, [spot], rung)[0].distances))[1]
+            normals = site.along_edge(np.array(peak_at(state, spot, rung).distances))[1]
             high, low = np.angle(normals @ (1, 1j) / complex(*site.direction), deg=True).round(6)
             return Estimate(high + 0.0, abs(high - low) / 90)
 
@@ -124,7 +122,7 @@ class NotchQuantities:
         site, shape = self._site(spot), self._state.problem.shape
         start, direction = np.array(site.tip), np.array(site.direction, float)
         if choice("at", at, _PLACES) == "peak" and not site.is_sharp:
-            place = self._peak_at(spot).distances[:1]
+            place = self._settled_peak(spot).distances[:1]
             if any(place):
                 start, direction = (x[0] for x in site.along_edge(np.array(place)))
         if distances is None:
@@ -183,14 +181,14 @@ class NotchQuantities:
             f"{name} is not defined at a sharp notch, where the stress is singular; use nsif or sed"
         )
 
-    def _peak_at(self, spot: Spot) -> Peak:
+    def _settled_peak(self, spot: Spot) -> Peak:
         state = self._state
         return state.climb(
-            lambda rung: peaks(state, [spot], rung)[0], lambda p: p.stress.error, state.side_rungs
+            lambda rung: peak_at(state, spot, rung), lambda p: p.stress.error, state.side_rungs
         )[0]
 
     def _peak(self, name: str) -> Peak:
-        return self._peak_at(self._blunt(name))
+        return self._settled_peak(self._blunt(name))
 
     def _kt(self, section: str) -> Estimate:
         state = self._state
@@ -199,7 +197,7 @@ class NotchQuantities:
 
         def measure(rung: int) -> Estimate:
             nominal = from_orders(nominal_stress(state, spot, rung, section))
-            peak = peaks(state, [spot], rung)[0].stress
+            peak = peak_at(state, spot, rung).stress
             return Estimate(abs(peak) / nominal, peak.error + nominal.error)
 
         return state.settle("K_t", measure)

@@ -1,15 +1,17 @@
 """The peak stress on a notch edge, and where it lies."""
 
 import math
-from collections.abc import Sequence
+from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
-from numpy.polynomial import polynomial
 
-from femnotch._arrays import Array, tensor
+from femnotch._arrays import Array, extreme_principal
 from femnotch.fem.solution import Solution
 from femnotch.post.estimate import Estimate, relative
+from femnotch.post.polynomials import real_roots, value_at
 from femnotch.specimens.curves import Arc, Line, turning
 from femnotch.specimens.shape import Site
 
@@ -25,57 +27,51 @@ _PLACE_DOUBT = 0.15
 @dataclass(frozen=True)
 class Peak:
     stress: Estimate
-    distances: tuple[float, float]  # along the edge from the root, in the two orders
+    distances: tuple[
+        float, float
+    ]  # along the edge from the root: its own, and the other likely one
     third: float  # z, or the angle round the axis
 
 
 def edge_samples(site: Site) -> Array:
     """Distances along the edge: even on the root arc, ever wider on the flanks."""
-    sides = []
+    sides, joints = [], site.joints.tolist()
     for sign in (-1, 1):
-        ends = np.sort(sign * site.joints)
-        found, step = [np.zeros(1)], _STEP * site.radius or 1e-3 * ends[-1]
-        for end in ends[ends > 1e-9 * ends[-1]]:
-            start = found[-1][-1]
-            curve = site.edge[np.searchsorted(site.joints[1:-1], sign * (start + end) / 2)]
+        ends = sorted(sign * joint for joint in joints)
+        found, step = [0.0], _STEP * site.radius or 1e-3 * ends[-1]
+        for end in (end for end in ends if end > 1e-9 * ends[-1]):
+            start = found[-1]
+            curve = site.edge[bisect_left(joints[1:-1], sign * (start + end) / 2)]
             if isinstance(curve, Arc) and site.radius:
                 count = max(math.ceil((end - start) / (_STEP * curve.radius) - 1e-6), 6)
-                found.append(np.linspace(start, end, count + 1)[1:])
                 step = (end - start) / count
+                found += [start + step * i for i in range(1, count)]
             else:
                 rate = 0.25 if isinstance(curve, Line) else 0.05
-                reach = np.arcsinh((end - start) * rate / step)
-                u = np.linspace(0, reach, math.ceil(reach / rate - 1e-6) + 2)[1:]
-                found.append(start + step / rate * np.sinh(u))
-        sides.append(sign * np.concatenate(found))
-    return np.concatenate([sides[0][:0:-1], sides[1]])
+                reach = math.asinh((end - start) * rate / step)
+                count = math.ceil(reach / rate - 1e-6) + 1
+                found += [
+                    start + step / rate * math.sinh(reach * i / count) for i in range(1, count)
+                ]
+            found.append(end)
+        sides.append(found)
+    return np.array([-distance for distance in sides[0][:0:-1]] + sides[1])
 
 
-def find_peaks(solution: Solution, sites: Sequence[Site], sense: int, thirds: Array) -> list[Peak]:
-    """The most tensile (``sense`` +1), most compressive (−1) or largest (0) principal stresses."""
-    distances = [edge_samples(site) for site in sites]
-    found = _principal(solution, sites, distances, [thirds] * len(sites))
-    return [
-        _refined(solution, site, own, stresses, sense, thirds)
-        for site, own, stresses in zip(sites, distances, found, strict=True)
-    ]
+def find_peak(solution: Solution, site: Site, sense: int, thirds: Array) -> Peak:
+    """The most tensile (``sense`` +1), most compressive (−1) or largest (0) principal stress."""
+    distances = edge_samples(site)
+    stresses = _principal(solution, site, distances, thirds)
+    return _highest(solution, site, distances, stresses, sense, thirds)
 
 
-def _principal(
-    solution: Solution, sites: Sequence[Site], distances: list[Array], thirds: list[Array]
-) -> list[Array]:
-    """For each site (thirds, distances, order, sense): the largest stress, and minus the least."""
-    points = []
-    for site, own, levels in zip(sites, distances, thirds, strict=True):
-        plane = np.tile(site.along_edge(own)[0], (len(levels), 1))
-        points.append(solution.lifted(plane, levels.repeat(len(own))))
-    stress = solution.probe(np.concatenate(points)).stress
-    values = np.linalg.eigvalsh(tensor(np.nan_to_num(stress)))[..., [2, 0]] * (1, -1)
-    parts = np.split(values, np.cumsum([len(p) for p in points[:-1]]))
-    return [part.reshape(len(levels), -1, 2, 2) for part, levels in zip(parts, thirds, strict=True)]
+def _principal(solution: Solution, site: Site, distances: Array, thirds: Array) -> Array:
+    """(thirds, distances, order, sense): the largest principal stress, and minus the least."""
+    stress = solution.stress_on_rim(site.edge_points(distances), thirds)
+    return extreme_principal(stress) * (1, -1)
 
 
-def _refined(
+def _highest(
     solution: Solution, site: Site, distances: Array, stresses: Array, sense: int, thirds: Array
 ) -> Peak:
     if not sense:
@@ -83,23 +79,59 @@ def _refined(
         sense = 1 if tensile >= compressive * (1 - _TIE) else -1
     column = int(sense < 0)
     # Of equal peaks on the two sides of the root, that towards +x, or else +y, is taken.
-    leaning = np.sign(distances * np.dot(site.direction, (-1e-3, 1)))
+    leaning = np.sign(distances * (site.direction[1] - 1e-3 * site.direction[0]))
     score = stresses[..., 0, column] * (1 + _TIE * (leaning - np.arange(len(thirds))[:, None]))
-    level, best = np.unravel_index(score.argmax(), score.shape)
-    values, third = stresses[level, :, :, column], thirds[level : level + 1]
-    top, place = values[best, 0], float(distances[best])
-    near = values[:, 0] >= top - _FALL * abs(top)
+    level, best = divmod(int(score.argmax()), len(distances))
+    values, third = stresses[level, :, 0, column], thirds[level : level + 1]
+    top, place = values[best], float(distances[best])
+    near = values >= top - _FALL * abs(top)
     near[max(best - 1, 0) : best + 2] = True
-    error = relative(abs(values[near, 0] - values[near, 1]).max(), top)
+    # The other extreme counts too, since one principal stress can agree by chance.
+    gaps = abs(stresses[level, :, 0] - stresses[level, :, 1]).max(axis=1)
+    gap = float(gaps[near].max())
     at_end = best in (0, len(distances) - 1)
-    if at_end or (place == 0 and abs(values[best - 1, 0] - values[best + 1, 0]) <= 1e-8 * abs(top)):
-        return Peak(Estimate(sense * top, error), (place, place), float(third[0]))
+    if at_end or (place == 0 and abs(values[best - 1] - values[best + 1]) <= 1e-8 * abs(top)):
+        height, first, second = top, place, place
+    else:
 
-    around = slice(best - 1, best + 2)
-    _, slope, bend = polynomial.polyfit(distances[around] - place, values[around, 0], 2)
-    spacing = np.diff(distances[around]).max()
+        def sample(window: Array) -> Array:
+            return _principal(solution, site, window, third)[0, :, :, column]
+
+        height, first, second = _between_samples(sample, site, distances, values, best, gap)
+    rival = _rival(distances, values, gaps + gap, best)
+    places = first, second if rival is None else rival
+    return Peak(Estimate(sense * height, relative(gap, top)), places, float(third[0]))
+
+
+def _rival(distances: Array, values: Array, doubts: Array, best: int) -> float | None:
+    """Where another summit may well be the higher. The peak's own mirror image is no rival."""
+    padded = np.concatenate([[-np.inf], values, [-np.inf]])
+    summits = (values >= padded[:-2]) & (values > padded[2:]) & (values + doubts > values[best])
+    for other in summits.nonzero()[0].tolist():
+        valley = values[min(best, other) : max(best, other) + 1].min()
+        is_image = abs(distances[other] + distances[best]) <= 1e-9 * abs(distances[best])
+        if valley < values[other] - doubts[other] and not is_image:
+            return float(distances[other])
+    return None
+
+
+def _between_samples(
+    sample: Callable[[Array], Array],
+    site: Site,
+    distances: Array,
+    values: Array,
+    best: int,
+    gap: float,
+) -> tuple[float, float, float]:
+    """The height and the place of the peak near the best sample, and where else it may lie."""
+    top, place = values[best], float(distances[best])
+    # The parabola through the best sample and its neighbours.
+    steps = distances[best - 1 : best + 2 : 2] - place
+    chords = (values[best - 1 : best + 2 : 2] - top) / steps
+    bend = (chords[1] - chords[0]) / (steps[1] - steps[0])
+    slope, spacing = chords[0] - bend * steps[0], max(-steps[0], steps[1])
     bend = max(-bend, 1e-3 * _FALL * abs(top) / spacing**2, 1e-300)
-    place += float(np.clip(slope / bend / 2, -spacing, spacing))
+    place += float(min(max(slope / bend / 2, -spacing), spacing))
     half = min(np.sqrt(_FALL * abs(top) / bend), 5 * spacing)
     low, high = _smooth_stretch(site, place)
     low, high = (
@@ -107,14 +139,14 @@ def _refined(
         min(place + half, place + 0.8 * (high - place)),
     )
     window = (low + high) / 2 + (high - low) / 2 * _WINDOW
-    values = _principal(solution, [site], [window], [third])[0][0, :, :, column]
+    values = sample(window)
     (top, first), (_, second) = (_summit(values[:, i], 5 - i) for i in range(2))
     first, second = (float(x) for x in np.interp([first, second], _WINDOW, window))
     # Noise in the stress leaves the place of a flat peak uncertain, even if the orders agree.
-    doubt = min(_PLACE_DOUBT * error * abs(top) / (bend * half), np.ptp(distances) / 4)
+    doubt = min(_PLACE_DOUBT * gap / (bend * half), np.ptp(distances) / 4)
     if doubt > abs(second - first):
         second = first - math.copysign(doubt, first)
-    return Peak(Estimate(sense * top, error), (first, second), float(third[0]))
+    return top, first, second
 
 
 def _smooth_stretch(site: Site, place: float) -> tuple[float, float]:
@@ -128,9 +160,13 @@ def _smooth_stretch(site: Site, place: float) -> tuple[float, float]:
     return below, min((kink for kink in kinks if kink > place), default=place)
 
 
+@cache
+def _fit(degree: int) -> Array:
+    return np.linalg.pinv(np.vander(_WINDOW, degree + 1, increasing=True))
+
+
 def _summit(values: Array, degree: int) -> tuple[float, float]:
     """The greatest value of a polynomial fitted over the window, and its place."""
-    fit = polynomial.polyfit(_WINDOW, values, degree)
-    places = np.append(np.clip(polynomial.polyroots(polynomial.polyder(fit)).real, -1, 1), (-1, 1))
-    heights = polynomial.polyval(places, fit)
-    return float(heights.max()), float(places[heights.argmax()])
+    fit = (_fit(degree) @ values).tolist()
+    places = real_roots([k * term for k, term in enumerate(fit)][1:])
+    return max((value_at(fit, place).real, place) for place in (*places, -1.0, 1.0))

@@ -4,10 +4,10 @@ import numpy as np
 
 from femnotch._arrays import Array, tensor
 from femnotch.errors import NotDefinedError
-from femnotch.fem.fields import YIELD_RATIO
+from femnotch.fem.fields import YIELD_RATIO, YIELDED
 from femnotch.fem.solution import Solution
-from femnotch.meshing.reference import line_rule, subdivided_centres
-from femnotch.post.averages import Rule, samples, whole_depth
+from femnotch.meshing.reference import line_rule
+from femnotch.post.averages import Rule, samples, whole_depth, whole_specimen
 from femnotch.post.estimate import Estimate, from_orders, relative
 from femnotch.post.ladder import State
 from femnotch.post.ranking import Spot
@@ -48,15 +48,17 @@ def plastic_zone(state: State, spot: Spot) -> PlasticZone:
 
 
 def _volume(solution: Solution) -> Estimate:
-    rule = whole_depth(solution)
-    if solution.plies:
-        low, high = solution.plies.levels[0], solution.plies.levels[-1]
-        rule = low + (high - low) * (np.arange(12) + 0.5) / 12, np.full(12, rule[1].sum() / 12)
-    volumes = np.zeros(2)
-    for sample, weights in samples(solution, None, rule, subdivided_centres(16)):
+    """From the points that have yielded. The contour of a smoothed field would overrate it."""
+    volumes, at_border = np.zeros(2), 0.0
+    for _, sample, weights in samples(solution, whole_specimen(solution), whole_depth(solution)):
         assert sample.history is not None
-        volumes += np.tensordot(weights, sample.history[..., YIELD_RATIO] > 1, 2)
-    return from_orders(volumes)
+        yielded = np.einsum("gq,gqo->go", weights, sample.history[..., YIELDED])
+        volumes += yielded.sum(axis=0)
+        at_border += abs(np.minimum(yielded[:, 0], weights.sum(axis=1) - yielded[:, 0])).sum()
+    volume = from_orders(volumes)
+    # Both orders blur the border alike. Measured against finer meshes, that error stays below the
+    # square of the share of the zone that lies in partly yielded elements.
+    return Estimate(volume, max(volume.error, relative(at_border, volume) ** 2))
 
 
 def _ligament(solution: Solution, site: Site) -> float:

@@ -19,6 +19,8 @@ from femnotch.specimens.curves import left_of
 
 # At a point, the higher order is about this much nearer the truth than it is to the lower.
 OVERSTATED = 3
+# But where they differ by this much, the mesh does not follow the field, and neither is better.
+_UNRESOLVED = 0.015
 # Point values converge more slowly than averages, so they warn only beyond this many tolerances.
 POINT_SLACK = 5
 _RUNGS = 3
@@ -81,7 +83,8 @@ def fields_at(state: State, points: Array, judged: str = "stress") -> Fields:
         sample = Sample(*(np.concatenate([getattr(p, n) for p in parts]) for n in names))
         floor = state.remembered(("typical", judged), lambda: _typical(state.solution(), judged))
         size = np.maximum(np.linalg.norm(getattr(sample, judged)[:, 0], axis=-1), floor)
-        return sample, np.concatenate(gaps) / size / OVERSTATED
+        gap = np.concatenate(gaps) / size
+        return sample, gap * np.minimum(1 / OVERSTATED + gap / _UNRESOLVED, 1)
 
     def worst(found: tuple[Sample, Array]) -> float:
         return float(np.nan_to_num(found[1][~singular]).max(initial=0))
@@ -117,7 +120,7 @@ def _with_gap(solution: Solution, points: Array, name: str) -> tuple[Sample, Arr
     """
     sample, places = solution.probe_with_places(points)
     elements, first, back = np.unique(places.elements, return_index=True, return_inverse=True)
-    around = solution.sample(solution.places(elements, triangle_rule(6)[0], places.third[first]))
+    around = solution.sample(solution.places(elements, triangle_rule(6)[0], places.third[0, first]))
     here, nearby = (
         np.linalg.norm(np.diff(getattr(x, name), axis=-2)[..., 0, :], axis=-1)
         for x in (sample, around)

@@ -1,6 +1,5 @@
 """Which notch is the most stressed."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from femnotch._arrays import Array
 from femnotch.fem.solution import Solution
 from femnotch.post.ladder import State
-from femnotch.post.peak import Peak, find_peaks
+from femnotch.post.peak import Peak, find_peak
 from femnotch.specimens.curves import unit
 from femnotch.specimens.shape import Site
 from femnotch.theory.williams import Williams
@@ -25,27 +24,22 @@ class Spot:
     angle: float = 0.0
 
 
-def peaks(state: State, spots: Sequence[Spot], rung: int, elastic: bool = False) -> list[Peak]:
-    """The peak at each spot, in the elastic solution or in the state's own."""
+def peak_at(state: State, spot: Spot, rung: int, elastic: bool = False) -> Peak:
+    """The peak in the elastic solution, or in the state's own."""
     elastic = elastic or state.problem.is_linear
-    solution = state.elastic(rung) if elastic else state.solution(rung)
 
-    def find(angle: float) -> dict[Spot, Peak]:
-        own = [spot for spot in spots if spot.angle == angle]
-        thirds = np.array([angle])
+    def find() -> Peak:
+        solution = state.elastic(rung) if elastic else state.solution(rung)
+        thirds = np.array([spot.angle])
         if plies := solution.plies:
             count = 12 if plies.count == 1 else 6
             thirds = np.interp(
                 np.arange(count * plies.count + 1) / count, range(plies.count + 1), plies.levels
             )
             thirds = thirds[np.argsort(abs(thirds) - 1e-9 * thirds)]  # ties go to the mid-plane
-        sites = [solution.shape.sites[spot.index] for spot in own]
-        return dict(zip(own, find_peaks(solution, sites, state.sense, thirds), strict=True))
+        return find_peak(solution, solution.shape.sites[spot.index], state.sense, thirds)
 
-    known: dict[Spot, Peak] = state.remembered(("peaks", rung, elastic), dict)
-    for angle in {spot.angle for spot in spots if spot not in known}:
-        known.update(find(angle))
-    return [known[spot] for spot in spots]
+    return state.remembered(("peak", spot, rung, elastic), find)
 
 
 def ranked(state: State, indices: tuple[int, ...]) -> list[Spot]:
@@ -68,7 +62,7 @@ def _ranked(state: State, indices: tuple[int, ...]) -> list[Spot]:
         sharp = [sharp[_largest(_tip_severity(state, solution, sharp))]]
     if len(blunt) > 1:
         stresses, _ = state.climb(
-            lambda rung: [peak.stress for peak in peaks(state, blunt, rung, elastic=True)],
+            lambda rung: [peak_at(state, spot, rung, elastic=True).stress for spot in blunt],
             lambda found: max(found, key=abs).error,
         )
         blunt = [blunt[_largest(np.array(stresses))]]

@@ -69,6 +69,9 @@ def intensity_factors(
         for column in zip(*parts, strict=True)
     )
     u = u - u.mean(axis=1, keepdims=True)
+    # Two orders can give one factor by chance, but then their fields still differ.
+    high, low = traction[-1].swapaxes(0, 1)
+    gap = relative(((high - low) ** 2).sum(), (high**2).sum())
     values, errors = {}, {}
     for number, mode in modes.items():
         kept = slice(2, 3) if number == 3 else slice(0, 2)
@@ -90,7 +93,8 @@ def intensity_factors(
     factors = {}
     for n, value in values.items():
         scale = max(abs(value), _SMALL * leading / to_stress[n])
-        factors[n] = Estimate(value if abs(value) > 1e-8 * scale else 0, relative(errors[n], scale))
+        error = relative(errors[n], scale) + gap
+        factors[n] = Estimate(value if abs(value) > 1e-8 * scale else 0, error)
     return factors
 
 

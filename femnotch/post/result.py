@@ -13,7 +13,7 @@ from femnotch.loads import Load
 from femnotch.materials.hardening import Material
 from femnotch.materials.zone import Zone
 from femnotch.post import summary
-from femnotch.post.averages import sums, whole_depth
+from femnotch.post.averages import total
 from femnotch.post.control_volume import guarded
 from femnotch.post.display import Display
 from femnotch.post.estimate import Estimate, from_orders
@@ -129,8 +129,7 @@ class Result(NotchQuantities, Display):
             raise NotDefinedError("the strain energy under a point load is infinite")
 
         def measure(rung: int) -> Estimate:
-            solution = state.solution(rung)
-            found = sums(solution, None, whole_depth(solution))
+            found = total(state.solution(rung))
             return guarded(found.energy.sum(axis=1), found)
 
         return state.settle("the strain energy", measure, state.side_rungs)

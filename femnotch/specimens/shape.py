@@ -1,5 +1,6 @@
 """What a specimen tells the solver about its geometry."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -48,15 +49,26 @@ class Site:
         """Where the curves of the edge begin and end, as distances along it from the root."""
         return np.cumsum([0, *(curve.length for curve in self.edge)]) - self.root_at
 
+    def _on_curves(self, distances: Array) -> Iterator[tuple[Curve, Array, Array]]:
+        """Each curve that holds some of these places, with their indices and parameters."""
+        which = self.joints[1:-1].searchsorted(distances)
+        for i in set(which.tolist()):
+            here, curve = (which == i).nonzero()[0], self.edge[i]
+            yield curve, here, (distances[here] - self.joints[i]) / curve.length
+
+    def edge_points(self, distances: Array) -> Array:
+        """Points of the edge at signed distances from the root."""
+        points = np.empty((len(distances), 2))
+        for curve, here, t in self._on_curves(distances):
+            points[here] = curve.at(t)
+        return points
+
     def along_edge(self, distances: Array) -> tuple[Array, Array]:
-        """Points of the edge at signed distances from the root, and normals into the material."""
-        points, tangents = np.empty((2, len(distances), 2))
-        which = np.searchsorted(self.joints[1:-1], distances)
-        for i, curve in enumerate(self.edge):
-            if (here := which == i).any():
-                t = (distances[here] - self.joints[i]) / curve.length
-                points[here], tangents[here] = curve.at(t), curve.tangent(t)
-        return points, left_of(tangents)
+        """As ``edge_points``, with the normals into the material."""
+        tangents = np.empty((len(distances), 2))
+        for curve, here, t in self._on_curves(distances):
+            tangents[here] = curve.tangent(t)
+        return self.edge_points(distances), left_of(tangents)
 
     def moved(self, name: str, flip: Point, shift: Point = (0, 0)) -> "Site":
         edge, root_at = [curve.moved(flip, shift) for curve in self.edge], self.root_at
