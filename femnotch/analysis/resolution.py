@@ -33,14 +33,14 @@ _PLANE = (
     Resolution(8, Grading(0.3, 0.06, 0.1, 0.33, 1e-10, 18, 8, 0.03, 0.48)),
 )
 _PLANE_NONLINEAR = (
-    Resolution(4, Grading(0.45, 0.3, 0.25, 0.55, 1e-3, 2, 5, 1, 0.35)),
-    Resolution(5, Grading(0.3, 0.18, 0.15, 0.45, 1e-4, 4, 5, 1, 0.4), substeps=2),
-    Resolution(5, Grading(0.17, 0.1, 0.08, 0.35, 1e-5, 6, 5, 1, 0.5), substeps=4),
+    Resolution(4, Grading(0.41, 0.3, 0.25, 0.55, 1e-3, 2, 5, 1, 0.35)),
+    Resolution(5, Grading(0.27, 0.18, 0.15, 0.45, 1e-4, 4, 5, 1, 0.4), substeps=2),
+    Resolution(5, Grading(0.15, 0.1, 0.08, 0.35, 1e-5, 6, 5, 1, 0.5), substeps=4),
 )
 # Enough for many linear solids at their default tolerance, but its estimate is a rough one.
-_QUICK_SOLID = Resolution(4, Grading(1.3, 0.9, 0.8, 1.2, 1e-2, 0, 5, 1), 3, (0, 1), margin=2)
+_QUICK_SOLID = Resolution(4, Grading(1.0, 0.9, 0.8, 1.2, 1e-2, 0, 5, 1), 3, (0, 1), margin=2)
 _SOLID = (
-    Resolution(5, Grading(1.1, 0.7, 0.6, 1.0, 3e-3, 1, 5, 1), 5, (0, 1)),
+    Resolution(5, Grading(1.0, 0.7, 0.6, 1.0, 3e-3, 1, 5, 1), 5, (0, 1)),
     Resolution(5, Grading(0.8, 0.4, 0.4, 0.8, 2e-4, 2, 5, 1), 4, (0, 0.8, 1)),
     Resolution(5, Grading(0.55, 0.25, 0.3, 0.7, 1e-5, 3, 5, 0.5), 4, (0, 0.7, 0.94, 1)),
 )
@@ -80,16 +80,16 @@ def ladder_for(problem: "Problem") -> list[Resolution]:
         rungs = _PLANE_NONLINEAR
     deeper = linear and any(s.is_sharp and needs_extrapolation(shape, s) for s in shape.sites)
     sharp = problem.is_quick and any(site.is_sharp for site in shape.sites)
-    steepest = _STEEPEST_AT_A_TIP if sharp else math.inf
     share = _arc_share(elastic_part(problem.material))
     # Yield can spread anywhere, so a plastic section needs several elements across it.
     span = math.inf if linear or solid else max(1.5 * min(shape.half_extent[:2]), shape.size / 8)
 
     def fitted(grading: Grading) -> Grading:
+        growth = grading.growth
         return replace(
             grading,
             span=span,
-            growth=min(grading.growth, steepest * math.sqrt(share)),
+            growth=min(growth, _STEEPEST_AT_A_TIP) * math.sqrt(share) if sharp else growth,
             smallest_radius=(15 if problem.is_quick else 5) * min(problem.radii, default=math.inf),
             arc_step=grading.arc_step * share,
             fan_step=grading.fan_step * math.sqrt(share),

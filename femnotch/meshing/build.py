@@ -3,19 +3,20 @@
 import math
 from dataclasses import replace
 from functools import cache
-from itertools import pairwise
+from itertools import groupby, pairwise
+from operator import itemgetter
 
 import numpy as np
 
 from femnotch._arrays import Array, cross, norm
 from femnotch.errors import SolveError
+from femnotch.meshing.delaunay import Edge
+from femnotch.meshing.filling import fill
 from femnotch.meshing.layers import Draft, add_layers
 from femnotch.meshing.mesh import Mesh, upward
 from femnotch.meshing.reference import edge_functions, lattice
 from femnotch.meshing.seams import fit_seams
-from femnotch.meshing.seeds import seed_points
 from femnotch.meshing.sizing import Grading, SizeField
-from femnotch.meshing.triangulate import triangulate
 from femnotch.specimens.curves import Curve, Line, Point, left_of, turning, unit
 from femnotch.specimens.shape import Shape
 
@@ -37,52 +38,53 @@ def build_mesh(shape: Shape, grading: Grading) -> Mesh:
 
 
 class _Mesher:
-    """Places the nodes on the outline itself, and leaves the inside to gmsh."""
+    """Places the nodes on the outline, on the seams and round the tips, and has the rest filled."""
 
     def __init__(self, shape: Shape, sizes: SizeField) -> None:
         self.shape, self.sizes, self.grading = shape, sizes, sizes.grading
         self.draft = Draft([], [], {})
-        self.loops: list[Array] = []
         self.joints: dict[int, tuple[Curve, Curve, int, int]] = {}
-        self.nodes: list[Array] = []
-        self.divided: list[tuple[Curve, Array]] = []
+        self.loops: list[range] = []
+        self.nodes: list[list[int]] = []
+        self.hollows: list[list[Edge]] = []
         for loop in shape.loops:
             self._trace(loop)
 
     def _trace(self, loop: tuple[Curve, ...]) -> None:
-        parameters = [self.sizes.divide(curve) for curve in loop]
-        count = sum(len(t) - 1 for t in parameters)
-        ring = len(self.draft.vertices) + np.arange(count)
-        self.loops.append(ring)
-        done = 0
+        parameters, vertices = self.sizes.divide(loop), self.draft.vertices
+        start, end = len(vertices), len(vertices) + sum(len(t) - 1 for t in parameters)
+        self.loops.append(range(start, end))
         for i, (curve, t) in enumerate(zip(loop, parameters, strict=True)):
-            nodes = ring[(done + np.arange(len(t))) % count].tolist()
-            self.joints[nodes[0]] = loop[i - 1], curve, int(ring[done - 1]), nodes[1]
-            self.draft.vertices += curve.at(t[:-1]).tolist()
-            for k in range(len(t) - 1):
-                self.draft.rim[nodes[k], nodes[k + 1]] = len(self.nodes), t[k], t[k + 1]
-            self.nodes.append(np.array(nodes))
-            self.divided.append((curve, t))
-            done += len(t) - 1
+            first = len(vertices)
+            vertices += curve.at(t[:-1]).tolist()
+            nodes = [*range(first, len(vertices)), len(vertices) if len(vertices) < end else start]
+            self.joints[first] = loop[i - 1], curve, (first if i else end) - 1, nodes[1]
+            for edge, ends in zip(pairwise(nodes), pairwise(t.tolist()), strict=True):
+                self.draft.rim[edge] = len(self.nodes), *ends
+            self.nodes.append(nodes)
+            if not isinstance(curve, Line):
+                edges = zip(pairwise(nodes), curve.curvature((t[1:] + t[:-1]) / 2) < 0, strict=True)
+                runs = groupby(edges, itemgetter(1))
+                self.hollows += [[edge for edge, _ in run] for hollow, run in runs if hollow]
 
     def _vertex(self, point: Point, points: Array) -> int | None:
         distance = norm(points - point)
         nearest = int(distance.argmin())
-        return nearest if distance[nearest] <= 1e-6 * self.sizes.at(point) else None
+        return nearest if distance[nearest] <= 1e-6 * self.sizes.at(complex(*point)) else None
 
-    def _seam_edges(self) -> Array:
-        edges: list[tuple[int, int]] = []
+    def _seam_edges(self) -> list[Edge]:
+        edges: list[Edge] = []
         for start, end in self.shape.seams:
             line, nodes = Line(start, end), []
-            for x, y in line.at(self.sizes.divide(line)).tolist():
+            for x, y in line.at(self.sizes.divide([line])[0]).tolist():
                 known = self._vertex((x, y), np.array(self.draft.vertices))
                 nodes.append(len(self.draft.vertices) if known is None else known)
                 if known is None:
                     self.draft.vertices.append([x, y])
             edges += pairwise(nodes)
-        return np.array(edges, int).reshape(-1, 2)
+        return edges
 
-    def _fan(self, tip: int, points: Array, room: float) -> dict[int, float]:
+    def _fan(self, tip: int, points: Array, room: float) -> None:
         """Add points round a tip, so that its triangles are of equal, small angle."""
         before, after, previous, following = self.joints[tip]
         first = points[following] - points[tip]
@@ -90,9 +92,7 @@ class _Mesher:
         count = math.ceil(inside / self.grading.fan_step - 1e-6)
         radius = min(math.sqrt(norm(first) * norm(points[previous] - points[tip])), 0.7 * room)
         angles = math.atan2(first[1], first[0]) + inside * np.arange(1, count) / count
-        start = len(self.draft.vertices)
         self.draft.vertices += (points[tip] + radius * unit(angles)).tolist()
-        return dict.fromkeys(range(start, len(self.draft.vertices)), radius * 1.2)
 
     def _opened_cracks(self) -> Array:
         """The vertices, with the two faces of every crack moved a little into the material."""
@@ -119,7 +119,6 @@ class _Mesher:
         seam_edges = self._seam_edges()
         points = np.array(draft.vertices)
         layers: dict[int, int] = {}
-        fans: dict[int, float] = {}
         for point in shape.singular_points:
             if (vertex := self._vertex(point, points)) is not None:
                 layers[vertex] = grading.corner_layers
@@ -128,20 +127,19 @@ class _Mesher:
                 tip, room = self._vertex(site.tip, points), self.sizes.clearance[site.tip]
                 assert tip is not None
                 innermost = grading.tip_depth * min(room, grading.smallest_radius)
-                share = max(innermost, _FINEST * shape.size) / self.sizes.at(site.tip)
+                share = max(innermost, _FINEST * shape.size) / self.sizes.at(complex(*site.tip))
                 layers[tip] = max(math.ceil(math.log(share, grading.ring_ratio)), 0)
                 if not shape.seams or _clear_of_seams(site.tip, room, shape):
-                    fans |= self._fan(tip, points, room)
-        edges = np.vstack([list(draft.rim), seam_edges])
-        inner, sizes = seed_points(
-            self.sizes, self.divided, np.array(draft.vertices), edges, len(draft.rim)
+                    self._fan(tip, points, room)
+        added, draft.triangles = fill(
+            self.sizes, self._opened_cracks(), self.loops, seam_edges, self.hollows
         )
-        fans |= dict(enumerate(sizes.tolist(), len(draft.vertices)))
-        draft.vertices += inner.tolist()
-        added, triangles = triangulate(self._opened_cracks(), self.loops, seam_edges, fans)
         draft.vertices += added.tolist()
-        draft.triangles = triangles.tolist()
-        _check_cover(np.array(draft.vertices), triangles, self.loops)
+        # Euler's count fails if a point was left out.
+        if len(draft.triangles) != 2 * (len(draft.vertices) + len(shape.loops) - 2) - len(
+            draft.rim
+        ):
+            raise SolveError("the triangles do not fill the outline")
         add_layers(draft, shape.curves, layers, grading.ring_ratio)
         ends = np.array(list(draft.rim.values()))
         rim_curve = ends[:, 0].astype(int)
@@ -178,15 +176,6 @@ def _bulges(curves: list[Curve], rim_curve: Array, ends: Array, order: int) -> A
             chord = start + share[:, None] * (end - start)
             bulge[mine] = fit @ (curve.at(first + share * (last - first)) - chord)
     return bulge
-
-
-def _check_cover(vertices: Array, triangles: Array, loops: list[Array]) -> None:
-    """The triangles must tile the polygons: Euler's count, and none of them overturned."""
-    corners = vertices[triangles]
-    areas = cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-    expected = 2 * len(vertices) - sum(map(len, loops)) + 2 * len(loops) - 4
-    if len(triangles) != expected or not ((areas > 0).all() or (areas < 0).all()):
-        raise SolveError("gmsh did not fill the outline with valid triangles")
 
 
 def _checked(mesh: Mesh) -> Mesh:

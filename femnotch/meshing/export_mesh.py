@@ -84,11 +84,7 @@ class _Sizes(SizeField):
             extra += [(x, y, step * min(arc.radius, reach)) for x, y in points]
         sources = np.vstack([self._sources, np.reshape(extra, (-1, 3))])
         # The two sides of a periodic cell need the same nodes.
-        self._sources = np.vstack([sources, sources * (-1, 1, 1)]) if shape.pitch else sources
-
-    def at_each(self, points: Array) -> Array:
-        pieces = np.array_split(points, len(points) * len(self._sources) // 10**6 + 1)
-        return np.concatenate([self._at(piece, self._sources) for piece in pieces])
+        self._keep(np.vstack([sources, sources * (-1, 1, 1)]) if shape.pitch else sources)
 
 
 def _crossings(curve: Curve, centre: Point, radius: float) -> list[float]:
@@ -154,7 +150,7 @@ def _mesh(shape: Shape, inner: list[Curve], sizes: _Sizes) -> QuadraticMesh:
     for loop in shape.loops:
         first = len(points)
         for curve in loop:
-            t = sizes.divide(curve)
+            t = sizes.divide([curve])[0]
             points += curve.at(t[:-1]).tolist()
             middles += curve.at((t[1:] + t[:-1]) / 2).tolist()
             names += [curve.names] * (len(t) - 1)
@@ -172,7 +168,7 @@ def _mesh(shape: Shape, inner: list[Curve], sizes: _Sizes) -> QuadraticMesh:
 
     edges: list[tuple[int, int]] = []
     for curve in inner:
-        t = sizes.divide(curve)
+        t = sizes.divide([curve])[0]
         tolerance = 4 * _SNAP * (curve.radius if isinstance(curve, Arc) else curve.length)
         start = joint(curve.at(0.0), curve.tangent(0.0), tolerance)
         end = joint(curve.at(1.0), -curve.tangent(1.0), tolerance)
@@ -188,9 +184,6 @@ def _mesh(shape: Shape, inner: list[Curve], sizes: _Sizes) -> QuadraticMesh:
     seed_sizes = dict(enumerate(sizes.at_each(seeds).tolist(), len(points)))
     added, triangles = triangulate(opened, loops, inner_edges, seed_sizes)
     vertices = np.vstack([vertices, added])
-    corners = vertices[triangles]
-    if cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]).sum() < 0:
-        triangles = triangles[:, ::-1]
     sides, numbers = np.unique(
         np.sort(np.vstack([rim, inner_edges, triangles[:, _SIDES].reshape(-1, 2)]), axis=1),
         axis=0,

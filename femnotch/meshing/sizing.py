@@ -1,18 +1,20 @@
 """How large elements are, and so where the nodes on the outline go."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from femnotch._arrays import Array, as_complex, norm
 from femnotch.errors import SolveError
-from femnotch.specimens.curves import Arc, Curve, Line, Point
+from femnotch.specimens.curves import Arc, Curve, Line
 from femnotch.specimens.shape import Shape
 
 _CLUSTERED = np.geomspace(1e-9, 0.25, 32)
 _FIRST_SAMPLES = np.concatenate([[0], _CLUSTERED, [0.375, 0.5, 0.625], 1 - _CLUSTERED[::-1], [1]])
 _MOST_SEGMENTS = 20_000
+_PAIRS_AT_ONCE = 20_000  # of points and sources; beyond it the distant sources are dropped first
 _AT_ROOT = 0.5  # of the size along the arc, since the stress falls fastest into the material
 
 
@@ -37,9 +39,8 @@ class SizeField:
     """The element size wanted at each point of a shape."""
 
     def __init__(self, shape: Shape, grading: Grading) -> None:
-        self.grading, self.shape_size = grading, shape.size
+        self.grading = grading
         features = [site.tip for site in shape.drawn_sites] + list(shape.singular_points)
-        self.foci = features
         self.clearance = {point: shape.clearance(point) for point in features}
         sources = [(*point, grading.corner_share * gap) for point, gap in self.clearance.items()]
         sources += [(*p, 2 * grading.corner_share * shape.clearance(p)) for p in shape.corners]
@@ -57,41 +58,54 @@ class SizeField:
         for curve in shape.curves:
             if not isinstance(curve, Line):
                 sources += _curvature_sources(curve, grading.arc_step)
-        self._sources = np.array(sources).reshape(-1, 3)
+        self._keep(np.array(sources).reshape(-1, 3))
         self._largest = min(shape.size, grading.span) * grading.corner_share
 
-    def _at(self, points: Array, sources: Array) -> Array:
-        distances = abs(as_complex(sources[:, :2])[:, None] - as_complex(points))
-        sizes = sources[:, 2:] + self.grading.growth * distances
-        return sizes.min(axis=0, initial=self._largest)
+    def _keep(self, sources: Array) -> None:
+        """Rows of x, y and the size there."""
+        self._sources = sources
+        self._centres, self._sizes = as_complex(sources[:, :2]), sources[:, 2]
 
-    def at(self, point: Point) -> float:
-        return float(self._at(np.array([point]), self._sources)[0])
+    def at(self, point: complex) -> float:
+        sizes = self._sizes + self.grading.growth * abs(self._centres - point)
+        return min(float(sizes[sizes.argmin()]), self._largest) if len(sizes) else self._largest
 
-    def _governing(self, centre: Point | Array, reach: float) -> Array:
-        """The sources that can set the size within ``reach`` of a point."""
-        sources, growth = self._sources, self.grading.growth
-        sizes = sources[:, 2] + growth * norm(sources[:, :2] - centre)
-        return sources[sizes <= sizes.min(initial=np.inf) + 2 * growth * reach]
+    def at_each(self, points: Array) -> Array:
+        """The sizes at points (n, 2), of which those that follow one another lie close."""
+        z, centres, sizes, growth = (
+            as_complex(points),
+            self._centres,
+            self._sizes,
+            self.grading.growth,
+        )
+        if len(z) * len(sizes) > _PAIRS_AT_ONCE:
+            if len(z) > 100:
+                return np.concatenate([self.at_each(half) for half in np.array_split(points, 2)])
+            here = sizes + growth * abs(centres - z[0])
+            governing = here <= here.min() + 2 * growth * abs(z - z[0]).max()
+            centres, sizes = centres[governing], sizes[governing]
+        return (sizes[:, None] + growth * abs(centres[:, None] - z)).min(
+            axis=0, initial=self._largest
+        )
 
-    def around(self, points: Array, centre: Point, reach: float) -> Array:
-        return self._at(points, self._governing(centre, reach))
+    def divide(self, curves: Sequence[Curve]) -> list[Array]:
+        """For each curve, the parameters of the nodes along it, from 0 to 1."""
+        sizes = self.at_each(np.concatenate([curve.at(_FIRST_SAMPLES) for curve in curves]))
+        return list(map(self._divided, curves, sizes.reshape(len(curves), -1)))
 
-    def divide(self, curve: Curve) -> Array:
-        """The parameters of the nodes along a curve, from 0 to 1."""
-        length, sources = curve.length, self._sources
-        if len(sources) > 50:
-            sources = self._governing(curve.at(0.5), length / 2)
+    def _divided(self, curve: Curve, sizes: Array) -> Array:
         t = _FIRST_SAMPLES
         while True:
-            density = length / self._at(curve.at(t), sources)
-            steps = (t[1:] - t[:-1]) * (density[1:] + density[:-1]) / 2
-            if steps.max() <= 1:
+            density = curve.length / 2 / sizes
+            steps = (t[1:] - t[:-1]) * (density[1:] + density[:-1])
+            if steps[steps.argmax()] <= 1:
                 break
             if len(t) > 4 * _MOST_SEGMENTS:
                 raise SolveError("the outline needs too many elements: its features are too small")
             t = np.sort(np.append(t, (t[1:] + t[:-1])[steps > 1] / 2))
-        needed = np.concatenate([[0], steps.cumsum()])
+            sizes = self.at_each(curve.at(t))
+        needed = np.zeros(len(t))
+        steps.cumsum(out=needed[1:])
         count = max(math.ceil(needed[-1] - 0.11), 1)
         return np.interp(np.arange(count + 1) * (needed[-1] / count), needed, t)
 

@@ -1,5 +1,6 @@
 """Plane curves, each traced by a parameter from 0 to 1 at constant speed."""
 
+import cmath
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -27,8 +28,11 @@ class Line:
         return ((1 - t) * complex(*self.start) + t * complex(*self.end)).view(float)
 
     def tangent(self, t: Any) -> Array:
-        along = (complex(*self.end) - complex(*self.start)) / self.length
-        return np.full((*np.shape(t), 1), along).view(float)
+        return np.full((*np.shape(t), 1), self.heading(0)).view(float)
+
+    def heading(self, t: float) -> complex:
+        """One tangent, as x + iy."""
+        return (complex(*self.end) - complex(*self.start)) / self.length
 
     def curvature(self, t: Any) -> Array:
         return np.zeros(np.shape(t))
@@ -63,6 +67,9 @@ class Arc:
 
     def tangent(self, t: Any) -> Array:
         return unit(self.first + np.asarray(t) * self.sweep + math.copysign(np.pi / 2, self.sweep))
+
+    def heading(self, t: float) -> complex:
+        return cmath.rect(1, self.first + t * self.sweep + math.copysign(math.pi / 2, self.sweep))
 
     def curvature(self, t: Any) -> Array:
         return np.full(np.shape(t), math.copysign(1 / self.radius, self.sweep))
@@ -111,6 +118,9 @@ class Spline:
     def tangent(self, t: Any) -> Array:
         velocity = self._fit[0](t, 1)
         return velocity / norm(velocity)[..., None]
+
+    def heading(self, t: float) -> complex:
+        return complex(*self.tangent(t))
 
     def curvature(self, t: Any) -> Array:
         velocity = self._fit[0](t, 1)
@@ -162,8 +172,7 @@ def polyline(curve: Curve) -> Array:
 
 def turning(before: Curve, after: Curve) -> float:
     """The angle in radians by which a chain turns left at a joint; −π at the tip of a crack."""
-    a, b = before.tangent(1.0), after.tangent(0.0)
-    angle = math.atan2(cross(a, b), a @ b)
+    angle = cmath.phase(after.heading(0.0) / before.heading(1.0))
     if abs(angle) > np.pi - 1e-9:
         # The curves leave the joint side by side: a cusp if the material lies between them.
         return np.pi if before.curvature(1.0) + after.curvature(0.0) < 0 else -np.pi

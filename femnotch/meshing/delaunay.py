@@ -1,0 +1,100 @@
+"""A constrained Delaunay triangulation that takes further points. Points are x + iy."""
+
+from collections.abc import Iterator
+
+Edge = tuple[int, int]
+# Four points that lie this nearly on a circle are left as they are, whatever the rounding.
+_TIE = 1e-7
+
+
+class Triangulation:
+    """``apex`` gives, for each directed edge, the third vertex of the triangle on its left."""
+
+    def __init__(self, points: list[complex], triangles: list[list[int]], fixed: set[Edge]) -> None:
+        """From any counter-clockwise triangles. Those ``fixed`` edges that they have will stay."""
+        self.points, self.fixed = points, fixed
+        self.apex: dict[Edge, int] = {}
+        for triangle in triangles:
+            self._add(*triangle)
+        self.overlaps = len(self.apex) < 3 * len(triangles)
+        if not self.overlaps:
+            self._flip([(a, b) for a, b in self.apex if a < b])
+
+    def _add(self, a: int, b: int, c: int) -> None:
+        self.apex[a, b], self.apex[b, c], self.apex[c, a] = c, a, b
+
+    def _flip(self, edges: list[Edge]) -> None:
+        apex, fixed = self.apex, self.fixed
+        while edges:
+            a, b = edge = edges.pop()
+            if (b, a) in apex and edge in apex and edge not in fixed and (b, a) not in fixed:
+                c, d = apex[edge], apex[b, a]
+                if self._in_circle(a, b, c, self.points[d]):
+                    del apex[edge], apex[b, a]
+                    self._add(a, d, c)
+                    self._add(d, b, c)
+                    edges += (a, d), (d, b), (b, c), (c, a)
+
+    def cut_to(self, rim: list[Edge]) -> bool:
+        """Keep what lies to the left of a rim, and say whether it has every fixed edge."""
+        inside, waiting, outline = {}, list(rim), set(rim)
+        while waiting:
+            a, b = edge = waiting.pop()
+            if edge not in inside:
+                if edge not in self.apex:
+                    return False
+                inside[edge] = c = self.apex[edge]
+                waiting.append((b, c))
+                if edge not in outline:
+                    waiting.append((b, a))
+        self.apex = inside
+        return not self.overlaps and self.fixed <= inside.keys()
+
+    def triangles(self) -> Iterator[tuple[int, int, int]]:
+        return ((a, b, c) for (a, b), c in self.apex.items() if a < b and a < c)
+
+    def _in_circle(self, a: int, b: int, c: int, point: complex) -> bool:
+        """Whether a point across a-b lies in the circle of a-b-c: the two face it at over 180°."""
+        first, second, third = self.points[a], self.points[b], self.points[c]
+        turn = (second - third) * (first - point) / ((first - third) * (second - point))
+        return turn.imag < -_TIE * abs(turn)
+
+    def seen_from(self, edge: Edge, point: complex) -> complex:
+        """A point in the axes of an edge, which runs from 0 to 1."""
+        start = self.points[edge[0]]
+        return (point - start) / (self.points[edge[1]] - start)
+
+    def cavity(self, edge: Edge, point: complex) -> tuple[list[Edge], list[Edge]] | None:
+        """The edges round the triangles that a point would replace, and the edges between them.
+
+        The point is sought from the triangle on the left of ``edge``. None if it lies beyond a
+        fixed edge.
+        """
+        apex, (a, b) = self.apex, edge
+        for _ in range(len(apex)):
+            c = apex[a, b]
+            around = [(a, b), (b, c), (c, a)]
+            exits = [side for side in around if self.seen_from(side, point).imag < -_TIE]
+            if not exits:
+                break
+            if not (exits := [side for side in exits if side not in self.fixed]):
+                return None
+            b, a = exits[0]
+        walls, crossed = [], []
+        while around:
+            a, b = side = around.pop()
+            if side in self.fixed or not self._in_circle(b, a, c := apex[b, a], point):
+                walls.append(side)
+            elif side in crossed or (b, a) in crossed:
+                return None
+            else:
+                crossed.append(side)
+                around += (a, c), (c, b)
+        return walls, crossed
+
+    def insert(self, point: complex, walls: list[Edge], crossed: list[Edge]) -> None:
+        for a, b in crossed:
+            del self.apex[a, b], self.apex[b, a]
+        for a, b in walls:
+            self._add(a, b, len(self.points))
+        self.points.append(point)

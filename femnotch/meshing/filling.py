@@ -1,0 +1,149 @@
+"""The inner points of a mesh.
+
+gmsh joins the nodes of the outline. Points then go in one by one, from the smallest triangles
+outwards, until every triangle is about as large as the size field asks. gmsh's own fillers know
+only the sizes on the outline, and take several times as long.
+"""
+
+import heapq
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from femnotch._arrays import Array, as_complex
+from femnotch.errors import SolveError
+from femnotch.meshing.delaunay import Edge, Triangulation
+from femnotch.meshing.sizing import SizeField
+from femnotch.meshing.triangulate import in_unit_box, quick_triangles, triangulate
+
+_WIDEST = 0.7  # circumradius, in mean sizes at the vertices; 0.58 is equilateral
+_SLIMMEST = 2.0  # circumradius, in shortest edges
+_ROW = 0.87  # the height of an equilateral triangle
+_TALLEST = 2.5  # the height of a new triangle, in lengths of its base
+_CLEAR = 0.55  # the least distance from a new point to any other, in element sizes
+_CLEAR_OF_EDGES = 0.6  # and to a fixed edge, as a share of that
+_FRAME = np.array([(-1.0, -1.0), (2, -1), (2, 2), (-1, 2)])  # well clear of the unit box
+_COLLAR_DEPTHS = 0.7, 1.75  # in lengths of the edges above
+
+
+def fill(
+    sizes: SizeField,
+    vertices: Array,
+    loops: list[range],
+    seams: list[Edge],
+    hollows: list[list[Edge]],
+) -> tuple[Array, list[list[int]]]:
+    """The points to add to ``vertices``, and the triangles.
+
+    ``hollows`` are runs of the outline, as on a root arc, that get two regular rows of points.
+    """
+    scaled, origin, scale = in_unit_box(vertices)
+    mesh = _joined(scaled, loops, seams)
+    filler = _Filler(
+        mesh, sizes, complex(*origin), scale, (sizes.at_each(vertices) / scale).tolist()
+    )
+    for edges in hollows:
+        filler.add_collar(edges)
+    filler.refine()
+    added = np.array(mesh.points[len(vertices) :], complex)
+    return added[:, None].view(float) * scale + origin, list(map(list, mesh.triangles()))
+
+
+def _joined(points: Array, loops: list[range], seams: list[Edge]) -> Triangulation:
+    rim = [edge for loop in loops for edge in pairwise([*loop, loop[0]])]
+    fixed, framed = {*rim, *seams, *((b, a) for a, b in seams)}, np.concatenate([points, _FRAME])
+    mesh = Triangulation(as_complex(framed).tolist(), quick_triangles(framed), fixed)
+    if mesh.cut_to(rim):
+        del mesh.points[len(points) :]
+    else:
+        loose = dict.fromkeys(sorted({*range(len(points))} - {a for a, _ in fixed}), 1.0)
+        edges = np.array(seams, int).reshape(-1, 2)
+        triangles = triangulate(points, list(map(np.array, loops)), edges, loose, refined=False)[1]
+        mesh = Triangulation(as_complex(points).tolist(), triangles.tolist(), fixed)
+        if not mesh.cut_to(rim):
+            raise SolveError("gmsh did not fill the outline with valid triangles")
+    return mesh
+
+
+class _Filler:
+    def __init__(
+        self,
+        mesh: Triangulation,
+        field: SizeField,
+        origin: complex,
+        scale: float,
+        sizes: list[float],
+    ) -> None:
+        self._mesh, self._field, self._origin, self._scale = mesh, field, origin, scale
+        self._sizes = sizes
+        self._waiting: list[tuple[float, int, int, int]] = []
+
+    def _size_at(self, point: complex) -> float:
+        return self._field.at(self._origin + self._scale * point) / self._scale
+
+    def _try(self, edge: Edge, point: complex, clearance: float) -> list[Edge]:
+        """Insert a point if there is room for it, and return the edges that it is joined to."""
+        mesh = self._mesh
+        if not (cavity := mesh.cavity(edge, point)):
+            return []
+        for wall in cavity[0]:
+            seen, start = mesh.seen_from(wall, point), mesh.points[wall[0]]
+            gap = abs(point - start)
+            if wall in mesh.fixed and 0 < seen.real < 1:
+                gap = seen.imag * abs(mesh.points[wall[1]] - start) / _CLEAR_OF_EDGES
+            if gap < clearance or seen.imag < 1e-3:
+                return []
+        mesh.insert(point, *cavity)
+        self._sizes.append(self._size_at(point))
+        return cavity[0]
+
+    def add_collar(self, edges: list[Edge]) -> None:
+        points = self._mesh.points
+        steps = [points[b] - points[a] for a, b in edges]
+        first, second = _COLLAR_DEPTHS
+        for edge, step in zip(edges, steps, strict=True):
+            place = points[edge[0]] + step * complex(0.5, first + 0.05)
+            self._try(edge, place, _CLEAR * abs(step) * (1 + first / 3))
+        for edge, before, step in zip(edges[1:], steps, steps[1:], strict=False):
+            along = before / abs(before) + step / abs(step)
+            place = points[edge[0]] + 1j * second * abs(step) * along / abs(along)
+            self._try(edge, place, _CLEAR * abs(step) * (1 + second / 3))
+
+    def _judge(self, a: int, b: int, c: int) -> None:
+        """Queue a triangle that is too large or too slim, by its shortest edge."""
+        points, sizes = self._mesh.points, self._sizes
+        first, second = points[b] - points[a], points[c] - points[a]
+        lengths = abs(first), abs(second - first), abs(second)
+        radius = math.prod(lengths) / (2 * abs((first.conjugate() * second).imag) + 1e-300)
+        shortest = min(lengths)
+        if 3 * radius > _WIDEST * (sizes[a] + sizes[b] + sizes[c]) or radius > _SLIMMEST * shortest:
+            # Rounded, so that equal edges take the same turns in every unit of length.
+            keys = [round(math.log(length), 4) for length in lengths]
+            heapq.heappush(
+                self._waiting, min(zip(keys, (a, b, c), (b, c, a), (c, a, b), strict=True))
+            )
+
+    def refine(self) -> None:
+        mesh = self._mesh
+        for triangle in mesh.triangles():
+            self._judge(*triangle)
+        while self._waiting:
+            _, a, b, c = heapq.heappop(self._waiting)
+            if mesh.apex.get((a, b)) != c:
+                continue
+            start, step = mesh.points[a], mesh.points[b] - mesh.points[a]
+            apex, size = (
+                mesh.seen_from((a, b), mesh.points[c]),
+                (self._sizes[a] + self._sizes[b]) / 2,
+            )
+            # On the bisector of the edge: one row ahead, but no further than the circumcentre.
+            centre = (abs(apex) ** 2 - apex.real) / (2 * apex.imag)
+            row = _ROW * self._size_at(start + step * (0.5 + 0.5j * size / abs(step)))
+            height = min(centre, row / abs(step), _TALLEST)
+            point, length = (
+                start + step * complex(0.5, height),
+                abs(step) * abs(complex(0.5, height)),
+            )
+            for wall in self._try((a, b), point, _CLEAR * min(length, row)):
+                self._judge(*wall, len(mesh.points) - 1)
