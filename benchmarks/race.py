@@ -74,9 +74,12 @@ def race(case: Case, runners: list[Runner], repeats: int) -> None:
 
 def further_radii(case: Case) -> list[float]:
     """The seconds for each new control radius, on a result that has given its first SED."""
-    result = solved(case.job)
-    result.sed(case.job.radius)
-    return [timed(partial(result.sed, share * case.job.radius))[1] for share in _FURTHER_RADII]
+    seconds = []
+    for _ in range(3):
+        result = solved(case.job)
+        result.sed(case.job.radius)
+        seconds += [timed(partial(result.sed, k * case.job.radius))[1] for k in _FURTHER_RADII]
+    return seconds
 
 
 def row(*cells: str) -> None:
@@ -137,6 +140,7 @@ def print_further_radii(cases: list[Case]) -> None:
 
 def print_references(cases: list[Case], peers: list[str]) -> bool:
     """Returns whether two converged peers confirm each reference."""
+    peers = [name for name in peers if name != "NGSolve-5"]  # the same solver cannot confirm twice
     header("Case", "Reference", *peers, "Confirmed")
     confirmed = True
     for case in cases:
@@ -157,7 +161,7 @@ def main() -> int:
         prog="python -m benchmarks.race", description=__doc__.split("\n")[0]
     )
     parser.add_argument("cases", nargs="*", metavar="CASE", help=f"any of {', '.join(CASES)}")
-    parser.add_argument("--repeats", type=int, help="timed runs of each; 3 to 21 by default")
+    parser.add_argument("--repeats", type=int, help="timed runs of each; 3 to 41 by default")
     parser.add_argument("--peers", nargs="*", choices=PEERS, default=list(PEERS))
     parser.add_argument("--references", action="store_true", help="check the references instead")
     arguments = parser.parse_args()

@@ -15,7 +15,7 @@ class Case:
     job: Notched
     reference: float
     target: float = 1e-3
-    repeats: int = 21
+    repeats: int = 41
     confirmed_to: float = 2e-4  # how closely two converged peers agree with the reference
 
 
@@ -45,10 +45,10 @@ CASES = {
     "sharp": Case("Strip, ρ = 0", replace(_STRIP, rho=0), 0.223029),
     "blunt": Case("Strip, ρ = 0.25", _STRIP, 0.214246),
     "round": Case("Strip, ρ = 1", replace(_STRIP, rho=1), 0.185485),
-    "disk": Case("Rounded disk, mixed mode", _DISK, 0.053069, repeats=11),
+    "disk": Case("Rounded disk, mixed mode", _DISK, 0.053069, repeats=21),
     "bar": Case("Bar in torsion", _BAR, 0.13633),
-    "calibration": Case("Calibration of R_c", _CALIBRATION, 0.42176, repeats=11),
-    "solid": Case("Linear solid", _SOLID, 2.2289, repeats=7),
+    "calibration": Case("Calibration of R_c", _CALIBRATION, 0.42176, repeats=21),
+    "solid": Case("Linear solid", _SOLID, 2.2289, repeats=21),
     "plastic": Case("Plastic solid", _PLASTIC, 4.272, repeats=3, confirmed_to=2e-3),
     "rough": Case("Plastic solid", _PLASTIC, 4.272, target=1e-2, repeats=3, confirmed_to=2e-3),
 }

@@ -44,13 +44,16 @@ def _for(job: Notched, script: Any) -> Callable[[Any], float]:
     return partial(getattr(script, names.get(type(job), "strip")), job)
 
 
-def ngsolve(job: Notched) -> Ladder:
+def ngsolve(job: Notched, any_order: bool = False) -> Ladder:
+    """At order 5, the peer that the targets name; or at whichever order is cheapest."""
     if importlib.util.find_spec("ngsolve") is None:
         raise Absent("NGSolve is not installed: pip install ngsolve")
     from benchmarks.peers import ngsolve_script, ngsolve_solid
 
     plane, solid = ngsolve_script.Settings, ngsolve_solid.SolidSettings
     if isinstance(job, Solid):
+        if not any_order:
+            raise Absent("a solid takes whichever order is cheapest")
         # Order, curvature, terms in z and increments.
         steps = [(3, 1, 1, 1), (4, 2, 1, 1), (3, 1, 2, 1), (4, 1, 2, 1), (4, 2, 2, 1)]
         converged = solid(plane(6, 2, 0.8), 4)
@@ -63,6 +66,8 @@ def ngsolve(job: Notched) -> Ladder:
         Disk: [(5, 2), (5, 2.5), (6, 2), (6, 2.5), (6, 4), (7, 5)],
         Calibration: [(4, 2), (5, 1), (5, 1.5), (5, 2), (6, 2), (6, 3)],
     }.get(type(job), [(2, 1), (3, 1), (4, 0.5), (4, 1), (5, 1), (5, 1.5), (6, 2)])
+    if not any_order:
+        steps = [(5, curvature) for curvature in (0.1, 0.5, 1, 1.5, 2, 2.5, 4)]
     rungs = [plane(*step, layers=0 if job.rho else 2) for step in steps]
     return Ladder(_for(job, ngsolve_script), rungs, plane(8, 8, 0.4, 0 if job.rho else 6))
 
@@ -108,4 +113,9 @@ def scikit_fem(job: Notched) -> Ladder:
     return _quadratic(job, skfem_script, quadrangles=False)
 
 
-PEERS = {"NGSolve": ngsolve, "CalculiX": gmsh_and_calculix, "scikit-fem": scikit_fem}
+PEERS: dict[str, Callable[[Notched], Ladder]] = {
+    "NGSolve-5": ngsolve,
+    "NGSolve": partial(ngsolve, any_order=True),
+    "CalculiX": gmsh_and_calculix,
+    "scikit-fem": scikit_fem,
+}

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 from femnotch._threads import one_blas_thread
 from femnotch.analysis.progress import load_progress
@@ -37,9 +38,12 @@ class Problem:
     imperfection: float = 0.0
     progress: bool | None = None
 
-    @property
+    def __getstate__(self) -> dict[str, Any]:
+        # Loadings hold functions, and a result must pickle.
+        return {name: value for name, value in vars(self).items() if name != "loadings"}
+
+    @cached_property
     def loadings(self) -> list[Loading]:
-        # Not stored, since they hold functions, and a result must pickle.
         return held_alike([self.specimen._loading(load) for load in self.loads])
 
     @property
@@ -116,10 +120,12 @@ class Problem:
         return self.is_linear or even or all(case.action == "twist" for case in cases)
 
     def shape_with_zones(self) -> Shape:
+        if not self.zones:
+            return self.shape
         far, seams = 2 * self.shape.size, list(self.shape.seams)
         for axis in range(2):
             for level in sorted({end for bounds in self.zone_bounds(axis) for end in bounds}):
                 level = abs(level) if self.shape.mirrors[axis] else level
                 seam = ((level, -far), (level, far)) if axis == 0 else ((-far, level), (far, level))
                 seams += [] if seam in seams else [seam]
-        return replace(self.shape, seams=tuple(seams)) if self.zones else self.shape
+        return replace(self.shape, seams=tuple(seams))

@@ -113,7 +113,9 @@ class Integrator:
             for first in range(0, len(elements), step):
                 part = elements[first : first + step]
                 own = tangent[part] if len(tangent) > 1 else tangent
-                matrices[part] = self._half_matrices(part, points, own).take(layout, 1, mode="clip")
+                halves = self._half_matrices(part, points, own)
+                for element, half in zip(part.tolist(), halves, strict=True):
+                    half.take(layout, 0, matrices[element], "clip")
         return matrices.reshape(count, *(self.space.dofs.shape[1],) * 2)
 
     @cached_property

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from femnotch.errors import SolveError
 from femnotch.fem.model import Model
+from femnotch.meshing.reference import function_count
 
 # Measured peak memory, in copies of the element matrices.
 _COPIES = 7
@@ -24,7 +25,7 @@ def available_bytes() -> float:
 def check_memory(model: Model) -> None:
     space = model.space("both")
     needed = (
-        8.0 * _COPIES * len(model.mesh.triangles) * (space.functions.shape[1] * space.block) ** 2
+        8.0 * _COPIES * len(model.mesh.triangles) * (function_count(space.order) * space.block) ** 2
     )
     if needed > _ALWAYS_FITS and needed > (free := available_bytes()):
         raise SolveError(

@@ -9,10 +9,12 @@ import numpy as np
 from femnotch._arrays import Array
 from femnotch.fem.space import Space
 
+_LITTLE = 0.2  # the inner unknowns of a part, as a share of the front of its whole
+
 
 @dataclass
 class Patch:
-    """One ``element``, or else two earlier patches, its ``parts``.
+    """One ``element``, or else some earlier patches, its ``parts``.
 
     A node is a vertex, an edge, or the inside of an element. ``inner`` are those that only this
     patch touches, and that its parts have left; ``outline`` are those that it shares.
@@ -67,16 +69,28 @@ def patches_of(space: Space, owner: Array) -> list[Patch]:
                 touching[node] -= {a, b}
                 touching[node].add(len(patches))
             add(Patch(sorted(inner), outline, parts=(a, b)))
-    return _depth_first(patches)
+    return _depth_first(patches, sizes)
 
 
-def _depth_first(patches: list[Patch]) -> list[Patch]:
-    """Reordered so that few finished parts wait at any time."""
+def _depth_first(patches: list[Patch], sizes: list[int]) -> list[Patch]:
+    """Reordered so that few finished parts wait at any time.
+
+    A part that adds little to the front of its whole is taken in, which saves handing it on.
+    """
     order, waiting = [], [len(patches) - 1]
     while waiting:
         order.append(waiting.pop())
-        waiting += patches[order[-1]].parts
+        whole, parts = patches[order[-1]], []
+        front = sum(sizes[node] for node in (*whole.inner, *whole.outline))
+        for i in whole.parts:
+            if patches[i].parts and sum(sizes[node] for node in patches[i].inner) < _LITTLE * front:
+                whole.inner = patches[i].inner + whole.inner
+                parts += patches[i].parts
+            else:
+                parts.append(i)
+        whole.parts = tuple(parts)
+        waiting += parts
     place = {old: new for new, old in enumerate(reversed(order))}
-    for patch in patches:
-        patch.parts = tuple(place[part] for part in patch.parts)
+    for old in place:
+        patches[old].parts = tuple(place[part] for part in patches[old].parts)
     return [patches[old] for old in place]

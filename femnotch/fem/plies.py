@@ -1,13 +1,27 @@
 """Shape functions through the thickness of a solid."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.polynomial import legendre
 
 from femnotch._arrays import Array
 from femnotch.meshing.reference import line_rule
+
+
+@cache
+def _ply_functions(order: int) -> Array:
+    """Value, value and slope of a ply's functions, as (3, powers of s, functions).
+
+    Two are linear, and the others are integrals of Legendre's polynomials.
+    """
+    values = np.zeros((order + 1, order + 1))
+    values[:2, :2] = [[0.5, 0.5], [-0.5, 0.5]]
+    for k in range(1, order):
+        values[: k + 2, k + 1] = legendre.leg2poly(legendre.legint(np.eye(k + 1)[k], lbnd=-1))
+    slopes = np.diag(np.arange(1.0, order + 1), 1) @ values
+    return np.array([values, values, slopes])
 
 
 @dataclass(frozen=True)
@@ -45,31 +59,28 @@ class Plies:
     def place(self, z: Array) -> tuple[Array, Array]:
         """The ply of each z, and the position in it from −1 to 1."""
         levels = np.array(self.levels)
-        ply = np.searchsorted(levels[1:-1], z)
-        return ply, 2 * (z - levels[ply]) / np.diff(levels)[ply] - 1
+        ply = levels[1:-1].searchsorted(z)
+        return ply, 2 * (z - levels[ply]) / (levels[ply + 1] - levels[ply]) - 1
 
     def table(self, z: Array) -> Array:
         """(len(z), 3, size): the factors of the three slots, which are value, value and slope."""
         ply, s = self.place(z)
-        half = np.diff(self.levels)[ply, None] / 2
-        k = np.arange(1, self.order)
-        series, rows = legendre.legvander(s, self.order), np.arange(len(z))[:, None]
-        inner = len(self.levels) + ply[:, None] * (self.order - 1) + k - 1
-        ends = ply[:, None] + np.arange(2)
+        own = s[:, None] ** np.arange(self.order + 1) @ _ply_functions(self.order)
         table = np.zeros((len(z), 3, self.size))
-        table[rows, 0, ends] = (1 + s[:, None] * (-1, 1)) / 2
-        table[rows, 2, ends] = np.array([-0.5, 0.5]) / half
-        table[rows, 0, inner] = (series[:, k + 1] - series[:, k - 1]) / (2 * k + 1)
-        table[rows, 2, inner] = series[:, k] / half
-        table[:, 1] = table[:, 0]
+        for i in set(ply.tolist()):
+            inner = len(self.levels) + i * (self.order - 1)
+            slopes = np.array([1, 1, 2 / (self.levels[i + 1] - self.levels[i])])[:, None]
+            values = own.swapaxes(0, 1) * slopes * (ply == i)[:, None, None]
+            table[..., i : i + 2] += values[..., :2]
+            table[..., inner : inner + self.order - 1] = values[..., 2:]
         return table
 
     def rule_over(self, low: float, high: float) -> tuple[Array, Array]:
         """Gauss points and weights for the part of each ply between two values of z."""
-        levels = np.unique(np.clip(self.levels, low, high))
+        levels = np.array(sorted({min(max(z, low), high) for z in self.levels}))[:, None]
         t, weights = line_rule(self.order + 1)
-        spans = np.diff(levels)[:, None]
-        return (levels[:-1, None] + spans * t).ravel(), (spans * weights).ravel()
+        spans = levels[1:] - levels[:-1]
+        return (levels[:-1] + spans * t).ravel(), (spans * weights).ravel()
 
     @cached_property
     def rule(self) -> tuple[Array, Array]:

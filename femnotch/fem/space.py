@@ -64,7 +64,9 @@ class Space:
 
     def rim_functions(self, rim: Array) -> Array:
         """The plane functions (len(rim), order + 1) that live on some boundary edges."""
-        return np.hstack([self.mesh.rim[rim], self.edge_functions(self.mesh.rim_edges[rim])])
+        return np.concatenate(
+            [self.mesh.rim[rim], self.edge_functions(self.mesh.rim_edges[rim])], 1
+        )
 
     @cached_property
     def functions(self) -> Array:
@@ -72,7 +74,7 @@ class Space:
         count = len(self.mesh.triangles)
         bubbles = self.bubbles_from + np.arange(count * self.bubbles).reshape(count, self.bubbles)
         edges = self.edge_functions(self.mesh.element_edges).reshape(count, -1)
-        return np.hstack([self.mesh.triangles, edges, bubbles])
+        return np.concatenate([self.mesh.triangles, edges, bubbles], 1)
 
     @cached_property
     def dofs(self) -> Array:

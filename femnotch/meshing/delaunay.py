@@ -70,16 +70,19 @@ class Triangulation:
         The point is sought from the triangle on the left of ``edge``. None if it lies beyond a
         fixed edge.
         """
-        apex, (a, b) = self.apex, edge
-        for _ in range(len(apex)):
+        apex, points, (a, b) = self.apex, self.points, edge
+        for _ in apex:
             c = apex[a, b]
-            around = [(a, b), (b, c), (c, a)]
-            exits = [side for side in around if self.seen_from(side, point).imag < -_TIE]
-            if not exits:
+            around, blocked = [(a, b), (b, c), (c, a)], False
+            for b, a in around:
+                if ((point - points[b]) / (points[a] - points[b])).imag < -_TIE:
+                    if (b, a) not in self.fixed:
+                        break
+                    blocked = True
+            else:
+                if blocked:
+                    return None
                 break
-            if not (exits := [side for side in exits if side not in self.fixed]):
-                return None
-            b, a = exits[0]
         walls, crossed = [], []
         while around:
             a, b = side = around.pop()

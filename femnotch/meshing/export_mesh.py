@@ -139,7 +139,7 @@ def _cut_by_circle(
     spans = pairwise([*angles.tolist(), angles[0] + 2 * np.pi])
     arcs = [Arc(centre, radius, a, b - a) for a, b in spans if b - a > 4 * _SNAP]
     # Just off the middle, which may touch the outline of a symmetric shape.
-    return shape, seams, [arc for arc in arcs if shape.contains(as_point(arc.at(0.47)))]
+    return shape, seams, [arc for arc in arcs if shape.contains(arc.point(0.47))]
 
 
 def _mesh(shape: Shape, inner: list[Curve], sizes: _Sizes) -> QuadraticMesh:

@@ -66,6 +66,11 @@ def _joined(points: Array, loops: list[range], seams: list[Edge]) -> Triangulati
     return mesh
 
 
+def _rank(length: float) -> int:
+    """Rounded, so that equal edges take the same turns in every unit of length."""
+    return round(1e4 * math.log(length))
+
+
 class _Filler:
     def __init__(
         self,
@@ -77,7 +82,7 @@ class _Filler:
     ) -> None:
         self._mesh, self._field, self._origin, self._scale = mesh, field, origin, scale
         self._sizes = sizes
-        self._waiting: list[tuple[float, int, int, int]] = []
+        self._waiting: list[tuple[int, int, int, int]] = []
 
     def _size_at(self, point: complex) -> float:
         return self._field.at(self._origin + self._scale * point) / self._scale
@@ -113,16 +118,14 @@ class _Filler:
     def _judge(self, a: int, b: int, c: int) -> None:
         """Queue a triangle that is too large or too slim, by its shortest edge."""
         points, sizes = self._mesh.points, self._sizes
-        first, second = points[b] - points[a], points[c] - points[a]
-        lengths = abs(first), abs(second - first), abs(second)
-        radius = math.prod(lengths) / (2 * abs((first.conjugate() * second).imag) + 1e-300)
-        shortest = min(lengths)
-        if 3 * radius > _WIDEST * (sizes[a] + sizes[b] + sizes[c]) or radius > _SLIMMEST * shortest:
-            # Rounded, so that equal edges take the same turns in every unit of length.
-            keys = [round(math.log(length), 4) for length in lengths]
-            heapq.heappush(
-                self._waiting, min(zip(keys, (a, b, c), (b, c, a), (c, a, b), strict=True))
-            )
+        first, last = points[b] - points[a], points[c] - points[a]
+        ab, bc, ca = abs(first), abs(last - first), abs(last)
+        radius = ab * bc * ca / (2 * abs((first.conjugate() * last).imag) + 1e-300)
+        if 3 * radius > _WIDEST * (sizes[a] + sizes[b] + sizes[c]) or radius > _SLIMMEST * min(
+            ab, bc, ca
+        ):
+            turns = (_rank(ab), a, b, c), (_rank(bc), b, c, a), (_rank(ca), c, a, b)
+            heapq.heappush(self._waiting, min(turns))
 
     def refine(self) -> None:
         mesh = self._mesh

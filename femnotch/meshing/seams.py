@@ -46,7 +46,7 @@ def fit_seams(shape: Shape) -> Shape:
             for box in boxes
             for axis in [int(np.argmin(box[1] - box[0]))]
             for t in _crossings(curve, axis, box[0, axis])
-            if touches(box, as_point(curve.at(t)))
+            if touches(box, curve.point(t))
         )
         for t in sorted(found):
             if min(t - stops[-1], 1 - t) * curve.length > tolerance:
@@ -55,7 +55,7 @@ def fit_seams(shape: Shape) -> Shape:
 
     loops = tuple(tuple(part for curve in loop for part in cut(curve)) for loop in shape.loops)
     fitted = replace(shape, loops=loops)
-    nodes = [as_point(curve.at(0.0)) for curve in fitted.curves]
+    nodes = [curve.point(0.0) for curve in fitted.curves]
     joined = {frozenset(pair) for loop in loops for pair in _chords(loop)}
     for point in (as_point((a[0, 0], b[0, 1])) for a in boxes for b in boxes):
         is_new = all(math.dist(point, node) > tolerance for node in nodes)
@@ -73,4 +73,4 @@ def fit_seams(shape: Shape) -> Shape:
 
 
 def _chords(loop: tuple[Curve, ...]) -> list[tuple[Point, Point]]:
-    return list(pairwise(as_point(curve.at(0.0)) for curve in (*loop, loop[0])))
+    return list(pairwise(curve.point(0.0) for curve in (*loop, loop[0])))

@@ -7,7 +7,7 @@ from femnotch._arrays import Array
 from femnotch._checks import number_fields
 from femnotch.errors import InputError
 from femnotch.loads import Bending, Jaws, Load, Tension, Torsion
-from femnotch.specimens.curves import Line, as_point
+from femnotch.specimens.curves import Line
 from femnotch.specimens.loading import (
     Drive,
     Held,
@@ -54,7 +54,7 @@ class RoundBar(Specimen):
         root = top - self.notch.depth
         profile = half_profile(self.notch, root)
         loop = (
-            Line((end, top), as_point(profile[0].at(0.0))),
+            Line((end, top), profile[0].point(0.0)),
             *profile,
             Line((0, root), (0, 0), MIRROR[:1]),
             Line((0, 0), (end, 0)),

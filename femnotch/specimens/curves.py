@@ -27,6 +27,11 @@ class Line:
         t = np.asarray(t)[..., None]
         return ((1 - t) * complex(*self.start) + t * complex(*self.end)).view(float)
 
+    def point(self, t: float) -> Point:
+        """As ``at``, for one parameter."""
+        (a, b), (c, d) = self.start, self.end
+        return float((1 - t) * a + t * c), float((1 - t) * b + t * d)
+
     def tangent(self, t: Any) -> Array:
         return np.full((*np.shape(t), 1), self.heading(0)).view(float)
 
@@ -38,13 +43,12 @@ class Line:
         return np.zeros(np.shape(t))
 
     def part(self, first: float, last: float) -> "Line":
-        (a, b), (c, d) = self.start, self.end
-        start, end = (((1 - t) * a + t * c, (1 - t) * b + t * d) for t in (first, last))
-        return Line(as_point(start), as_point(end), self.names)
+        return Line(self.point(first), self.point(last), self.names)
 
     def moved(self, flip: Point, shift: Point = (0, 0)) -> "Line":
-        start, end = (_moved(point, flip, shift) for point in (self.start, self.end))
-        return Line(start, end, self.names)
+        return Line(
+            moved_point(self.start, flip, shift), moved_point(self.end, flip, shift), self.names
+        )
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,10 @@ class Arc:
         turn = np.exp(np.asarray(t)[..., None] * (1j * self.sweep) + 1j * self.first)
         return (complex(*self.centre) + self.radius * turn).view(float)
 
+    def point(self, t: float) -> Point:
+        angle, (x, y) = t * self.sweep + self.first, self.centre
+        return x + self.radius * math.cos(angle), y + self.radius * math.sin(angle)
+
     def tangent(self, t: Any) -> Array:
         return unit(self.first + np.asarray(t) * self.sweep + math.copysign(np.pi / 2, self.sweep))
 
@@ -75,17 +83,13 @@ class Arc:
         return np.full(np.shape(t), math.copysign(1 / self.radius, self.sweep))
 
     def part(self, first: float, last: float) -> "Arc":
-        return replace(
-            self, first=self.first + first * self.sweep, sweep=(last - first) * self.sweep
-        )
+        start, sweep = self.first + first * self.sweep, (last - first) * self.sweep
+        return Arc(self.centre, self.radius, start, sweep, self.names)
 
     def moved(self, flip: Point, shift: Point = (0, 0)) -> "Arc":
-        return replace(
-            self,
-            centre=_moved(self.centre, flip, shift),
-            first=math.atan2(flip[1] * math.sin(self.first), flip[0] * math.cos(self.first)),
-            sweep=self.sweep * flip[0] * flip[1],
-        )
+        first = math.atan2(flip[1] * math.sin(self.first), flip[0] * math.cos(self.first))
+        centre, sweep = moved_point(self.centre, flip, shift), self.sweep * flip[0] * flip[1]
+        return Arc(centre, self.radius, first, sweep, self.names)
 
 
 @dataclass(frozen=True)
@@ -115,6 +119,9 @@ class Spline:
     def at(self, t: Any) -> Array:
         return self._fit[0](t)
 
+    def point(self, t: float) -> Point:
+        return as_point(self.at(t))
+
     def tangent(self, t: Any) -> Array:
         velocity = self._fit[0](t, 1)
         return velocity / norm(velocity)[..., None]
@@ -133,7 +140,7 @@ class Spline:
         return replace(self, points=tuple(map(as_point, self.at(t))))
 
     def moved(self, flip: Point, shift: Point = (0, 0)) -> "Spline":
-        return replace(self, points=tuple(_moved(point, flip, shift) for point in self.points))
+        return replace(self, points=tuple(moved_point(point, flip, shift) for point in self.points))
 
 
 Curve = Line | Arc | Spline
@@ -143,7 +150,7 @@ def as_point(vector: Any) -> Point:
     return float(vector[0]), float(vector[1])
 
 
-def _moved(point: Point, flip: Point, shift: Point) -> Point:
+def moved_point(point: Point, flip: Point, shift: Point) -> Point:
     return point[0] * flip[0] + shift[0], point[1] * flip[1] + shift[1]
 
 

@@ -126,7 +126,7 @@ class CustomShape(Specimen):
         loaded = {traction.on for load in given for traction in load.tractions}
         sites = self._sites(shape, supports, loaded)
         singular = pins + [
-            as_point(after.at(0.0))
+            after.point(0.0)
             for before, after in _joints(shape)
             if turning(before, after) < -SMOOTH
             or (held | loaded) & (set(before.names) ^ set(after.names))
@@ -138,14 +138,14 @@ class CustomShape(Specimen):
             singular_points=tuple(
                 p for p in dict.fromkeys(singular) if not _among(p, tips, shape.size)
             ),
-            corners=tuple(as_point(curve.at(0.0)) for curve in shape.curves),
+            corners=tuple(curve.point(0.0) for curve in shape.curves),
             declared_mirrors=True,
         )
 
     def _sites(self, shape: Shape, supports: list[Support], loaded: set[str]) -> list[Site]:
         notches, held = dict(self.notches), {support.on for support in supports}
         halves = [
-            as_point(after.at(0.0))
+            after.point(0.0)
             for before, after in _joints(shape)
             if _halves_a_notch(before, after, supports)
         ]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from femnotch._checks import number_fields
 from femnotch.errors import InputError
 from femnotch.loads import DiametralCompression, Load
-from femnotch.specimens.curves import Arc, Curve, Line, Point, as_point, backwards
+from femnotch.specimens.curves import Arc, Curve, Line, Point, backwards
 from femnotch.specimens.loading import LoadCase, Loading, Specimen
 from femnotch.specimens.shape import MIRROR, Shape, Site
 
@@ -30,7 +30,7 @@ class BrazilianDisk(Specimen):
         number_fields(self, "slit", above=0, below=self.diameter)
         number_fields(self, "angle", at_least=0, below=180)
         number_fields(self, "radius", at_least=0, at_most=self.slit / 2)
-        height = float(self._quarter_slit()[0].at(0.0)[1])
+        height = self._quarter_slit()[0].point(0.0)[1]
         if height >= self.diameter / 2:
             raise InputError(
                 f"BrazilianDisk.angle = {self.angle:g}: the side corners of the slit would lie "
@@ -42,7 +42,7 @@ class BrazilianDisk(Specimen):
         half = math.radians(self.angle / 2)
         sweep = math.pi / 2 - half
         arc = Arc((self.slit / 2 - self.radius, 0), self.radius, sweep, -sweep)
-        x, y = as_point(arc.at(0.0))
+        x, y = arc.point(0.0)
         flank = Line((0, y + x * math.tan(half)), (x, y))
         curves: list[Curve] = [flank] if x > 1e-9 * self.slit else []
         return [*curves, arc] if self.radius else curves
@@ -54,7 +54,7 @@ class BrazilianDisk(Specimen):
 
     def _shape(self, loads: tuple[Load, ...]) -> Shape:
         rim, root, slit = self.diameter / 2, self.slit / 2, self._quarter_slit()
-        side = (0.0, float(slit[0].at(0.0)[1]))
+        side = (0.0, slit[0].point(0.0)[1])
         loop = (
             Line((root, 0), (rim, 0), MIRROR[1:]),
             Arc((0, 0), rim, 0, math.pi / 2),

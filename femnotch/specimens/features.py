@@ -47,7 +47,7 @@ def _corners(loop: list[Curve]) -> Iterator[Site]:
             x, y = after.tangent(0.0)
             yield Site(
                 "",
-                as_point(after.at(0.0)),
+                after.point(0.0),
                 as_point(unit(math.atan2(y, x) + (math.pi - turn) / 2)),
                 round(180 + math.degrees(turn), 10),
                 0.0,
@@ -133,7 +133,7 @@ def _blunt(loop: list[Curve], low: float, root: float, high: float, turn: float)
     x, y = ahead[0].tangent(0.0)
     return Site(
         "",
-        as_point(ahead[0].at(0.0)),
+        ahead[0].point(0.0),
         (-float(y), float(x)),
         round(max(180 - math.degrees(turn), 0.0), 10),
         float(f"{-1 / ahead[0].curvature(0.0):.12g}"),

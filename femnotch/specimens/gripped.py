@@ -73,7 +73,7 @@ class Strip(Specimen):
         start, half = self._grip(jaws)
         end, top = self.length / 2, self.width / 2
         curves, sites = self._section()
-        foot = float(curves[-1].at(1.0)[1])
+        foot = curves[-1].point(1.0)[1]
         held = [-half, half] if foot < 0 else [half]
         heights = sorted({foot, *held, top})
         for low, high in pairwise(heights):

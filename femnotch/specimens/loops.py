@@ -31,7 +31,7 @@ def oriented(chains: Sequence[Sequence[Curve]]) -> tuple[Loop, ...]:
     if _area(loops[0]) <= 1e-12 * outer.size**2:
         raise InputError("the outline encloses no area")
     for i, hole in enumerate(loops[1:], 1):
-        probe = as_point(hole[0].at(0.37))
+        probe = hole[0].point(0.37)
         if not Shape(loops[:i], ()).contains(probe):
             raise InputError(
                 f"the loop through ({probe[0]:.6g}, {probe[1]:.6g}) is not a hole in the outline: "

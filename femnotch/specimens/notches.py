@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from femnotch._checks import instance, number_fields
 from femnotch.errors import InputError
-from femnotch.specimens.curves import Arc, Curve, Line, as_point, backwards
+from femnotch.specimens.curves import Arc, Curve, Line, backwards
 from femnotch.specimens.shape import Site
 
 
@@ -84,7 +84,7 @@ def half_profile(notch: Notch, root: float) -> list[Curve]:
     half = math.radians(angle / 2)
     arc = Arc((0, root + radius), radius, -half, half - math.pi / 2)
     rise = notch.depth - radius * (1 - math.sin(half))
-    foot = as_point(arc.at(0.0))
+    foot = arc.point(0.0)
     flank = Line((foot[0] + rise * math.tan(half), root + notch.depth), foot)
     curves: list[Curve] = [flank] if rise > _ROUNDING * notch.depth else []
     return [*curves, arc] if radius else curves
@@ -92,7 +92,7 @@ def half_profile(notch: Notch, root: float) -> list[Curve]:
 
 def half_mouth(notch: Notch) -> float:
     """Half the width of the notch at the surface."""
-    return float(half_profile(notch, 0)[0].at(0.0)[0])
+    return half_profile(notch, 0)[0].point(0.0)[0]
 
 
 def other_half(profile: list[Curve]) -> list[Curve]:

@@ -146,7 +146,7 @@ def _filleted(chain: list[Curve], radii: list[float]) -> list[Curve]:
         first, last = cuts[i - 1] / curve.length, 1 - cuts[i] / curve.length
         if last < first - _CLOSED or (cuts[i] and not isinstance(after, curves.Line)):
             raise InputError(
-                f"the fillet on the edge to {as_point(curve.at(1.0))} does not fit: it needs two "
+                f"the fillet on the edge to {curve.point(1.0)} does not fit: it needs two "
                 "straight edges that are long enough"
             )
         if last > first + _CLOSED:

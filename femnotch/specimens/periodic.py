@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from femnotch._checks import number_fields
 from femnotch.loads import Load, Tension
-from femnotch.specimens.curves import Line, as_point
+from femnotch.specimens.curves import Line
 from femnotch.specimens.loading import LoadCase, Loading, Specimen, pull_apart, sized
 from femnotch.specimens.notches import Notch, check_notch, half_mouth, half_profile, notch_site
 from femnotch.specimens.shape import CELL, MIRROR, Shape
@@ -40,7 +40,7 @@ class PeriodicStrip(Specimen):
         root = top - self.notch.depth
         profile = half_profile(self.notch, root)
         loop = (
-            *land_between((end, top), as_point(profile[0].at(0.0)), self.notch),
+            *land_between((end, top), profile[0].point(0.0), self.notch),
             *profile,
             Line((0, root), (0, 0), MIRROR[:1]),
             Line((0, 0), (end, 0), MIRROR[1:]),

@@ -3,11 +3,21 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
-from femnotch._arrays import Array, cross, norm
-from femnotch.specimens.curves import Curve, Point, as_point, backwards, left_of, polyline
+from femnotch._arrays import Array, as_complex, cross, norm
+from femnotch.specimens.curves import (
+    Curve,
+    Line,
+    Point,
+    as_point,
+    backwards,
+    left_of,
+    moved_point,
+    polyline,
+)
 
 # Edges with these names lie on x = 0 and y = 0, and join the drawn part to its mirror image.
 MIRROR = ("<x=0>", "<y=0>")
@@ -47,7 +57,7 @@ class Site:
     @cached_property
     def joints(self) -> Array:
         """Where the curves of the edge begin and end, as distances along it from the root."""
-        return np.cumsum([0, *(curve.length for curve in self.edge)]) - self.root_at
+        return np.array([0, *accumulate(curve.length for curve in self.edge)]) - self.root_at
 
     def _on_curves(self, distances: Array) -> Iterator[tuple[Curve, Array, Array]]:
         """Each curve that holds some of these places, with their indices and parameters."""
@@ -73,12 +83,12 @@ class Site:
     def moved(self, name: str, flip: Point, shift: Point = (0, 0)) -> "Site":
         edge, root_at = [curve.moved(flip, shift) for curve in self.edge], self.root_at
         if flip[0] * flip[1] < 0:
-            edge, root_at = backwards(edge), float(self.joints[-1])
+            edge, root_at = backwards(edge), sum(curve.length for curve in edge) - root_at
         return replace(
             self,
             name=name,
-            tip=as_point(np.multiply(self.tip, flip) + shift),
-            direction=as_point(np.multiply(self.direction, flip)),
+            tip=as_point(moved_point(self.tip, flip, shift)),
+            direction=as_point(moved_point(self.direction, flip, (0, 0))),
             edge=tuple(edge),
             root_at=root_at,
         )
@@ -118,38 +128,45 @@ class Shape:
 
     @cached_property
     def drawn_sites(self) -> list[Site]:
-        return [s for s in self.sites if not (np.array(s.tip)[list(self.mirrors)] < 0).any()]
+        return [s for s in self.sites if self._drawn(s.tip) == complex(*s.tip)]
+
+    def _drawn(self, point: Point) -> complex:
+        """The image of a point that lies on the drawn side of the mirrors."""
+        return complex(*(abs(x) if m else x for x, m in zip(point, self.mirrors, strict=True)))
 
     @cached_property
     def _segments(self) -> tuple[Array, Array, Array]:
         lines = [polyline(curve) for curve in self.curves]
-        first_of_curve = np.cumsum([0] + [len(line) - 1 for line in lines[:-1]])
+        first_of_curve = np.array([0, *accumulate(len(line) - 1 for line in lines[:-1])])
         starts = np.concatenate([line[:-1] for line in lines])
         return starts, np.concatenate([line[1:] for line in lines]) - starts, first_of_curve
 
     @cached_property
     def size(self) -> float:
         """The longer side of the drawing's bounding box."""
-        return float(np.ptp(self._segments[0], axis=0).max())
+        return float((self._segments[0] - self._segments[0].min(axis=0)).max())
 
     @property
     def half_extent(self) -> tuple[float, float, float]:
         """The largest |x|, |y| and |z|."""
         return *as_point(abs(self._segments[0]).max(axis=0)), self.thickness / 2
 
-    @cached_property
-    def _lengths(self) -> Array:
-        return np.array([curve.length for curve in self.curves])
-
     def clearance(self, point: Point) -> float:
         """The distance from a point of the specimen to the nearest other feature of the outline."""
         starts, steps, first_of_curve = self._segments
-        offsets = np.where(self.mirrors, np.abs(point), point) - starts
-        along = np.clip((offsets * steps).sum(1) / (steps * steps).sum(1), 0, 1)
-        distance = np.minimum.reduceat(norm(offsets - along[:, None] * steps), first_of_curve)
-        straight = np.diff(first_of_curve, append=len(starts)) == 1
-        touching = distance <= np.where(straight, 1e-12 * self.size, 4e-3 * self._lengths)
-        return float(np.where(touching, self._lengths, distance).min())
+        offsets, steps = self._drawn(point) - as_complex(starts), as_complex(steps)
+        along = np.minimum(np.maximum((offsets / steps).real, 0), 1)
+        distances = np.minimum.reduceat(abs(offsets - along * steps), first_of_curve)
+        lengths, touching = self._reaches
+        return float(np.where(distances <= touching, lengths, distances).min())
+
+    @cached_property
+    def _reaches(self) -> Array:
+        """The length of each curve, and the distance within which a point lies on it."""
+        on_line = 1e-12 * self.size
+        return np.array(
+            [(c.length, on_line if isinstance(c, Line) else 4e-3 * c.length) for c in self.curves]
+        ).T
 
     def ligament(self, point: Array, direction: Array) -> float:
         """How far a ray from a notch edge runs to the far boundary, or to a mirror line."""

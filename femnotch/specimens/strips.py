@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from femnotch._checks import number_fields, whole_number
 from femnotch.errors import InputError
-from femnotch.specimens.curves import Arc, Curve, Line, as_point
+from femnotch.specimens.curves import Arc, Curve, Line
 from femnotch.specimens.gripped import Strip
 from femnotch.specimens.notches import (
     Notch,
@@ -51,8 +51,8 @@ class _EdgeNotchedStrip(Strip):
         for centre in (x for x in reversed(centres) if x >= 0):
             profile = [*half, *other_half(half)] if centre else half
             profile = [curve.moved((1, 1), (centre, 0)) for curve in profile]
-            curves += [*land_between(here, as_point(profile[0].at(0.0)), self.notch), *profile]
-            here = as_point(profile[-1].at(1.0))
+            curves += [*land_between(here, profile[0].point(0.0), self.notch), *profile]
+            here = profile[-1].point(1.0)
         if len(centres) % 2 == 0:
             curves += land_between(here, (0, top), self.notch)
         curves.append(Line((0, root if len(centres) % 2 else top), (0, foot), MIRROR[:1]))
