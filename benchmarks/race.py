@@ -10,6 +10,7 @@ os.environ.update({f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "M
 
 import argparse
 import platform
+import random
 import re
 import subprocess
 import sys
@@ -61,12 +62,12 @@ def entered(case: Case, peers: list[str]) -> tuple[list[Runner], dict[str, str]]
 
 
 def race(case: Case, runners: list[Runner], repeats: int) -> None:
-    """After a warm-up they take turns, and each round starts with the next runner."""
+    """After a warm-up they take turns. The order changes, since each leaves the caches cold."""
     for runner in runners:
         runner.run()
-    for lap in range(repeats):
-        first = lap % len(runners)
-        for runner in runners[first:] + runners[:first]:
+    shuffler = random.Random(0)
+    for _ in range(repeats):
+        for runner in shuffler.sample(runners, len(runners)):
             value, seconds = timed(runner.run)
             runner.seconds.append(seconds)
             runner.error = max(abs(value / case.reference - 1), runner.error)

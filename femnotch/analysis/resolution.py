@@ -1,8 +1,7 @@
 """The rungs of the refinement ladder: mesh grading and element order on each."""
 
 import math
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from femnotch.materials.elastic import Elastic, Isotropic
 from femnotch.materials.hardening import elastic_part
@@ -13,8 +12,7 @@ if TYPE_CHECKING:
     from femnotch.analysis.problem import Problem
 
 
-@dataclass(frozen=True)
-class Resolution:
+class Resolution(NamedTuple):
     order: int
     grading: Grading
     z_order: int = 0
@@ -38,7 +36,7 @@ _PLANE_NONLINEAR = (
     Resolution(5, Grading(0.15, 0.1, 0.08, 0.35, 1e-5, 6, 5, 1, 0.5), substeps=4),
 )
 # Enough for many linear solids at their default tolerance, but its estimate is a rough one.
-_QUICK_SOLID = Resolution(4, Grading(1.0, 0.9, 0.8, 1.2, 1e-2, 0, 5, 1), 3, (0, 1), margin=2)
+_QUICK_SOLID = Resolution(4, Grading(1.1, 0.9, 0.8, 1.2, 1e-2, 0, 5, 1), 3, (0, 1), margin=2)
 _SOLID = (
     Resolution(5, Grading(1.0, 0.7, 0.6, 1.0, 3e-3, 1, 5, 1), 5, (0, 1)),
     Resolution(5, Grading(0.8, 0.4, 0.4, 0.8, 2e-4, 2, 5, 1), 4, (0, 0.8, 1)),
@@ -56,7 +54,7 @@ PLATE = (
 # The tolerance that each plane rung usually meets; tighter ones start further up.
 _USUALLY_MET = (1e-4, 3e-6, 1e-7)
 _MOST_RUNGS = 4
-_STEEPEST_AT_A_TIP = 0.85
+_STEEPEST_IF_SINGULAR = 0.85
 _EXTRAPOLATED_TIP = 1e-2  # a factor that is extrapolated to the tip needs three more rings
 
 
@@ -79,21 +77,22 @@ def ladder_for(problem: "Problem") -> list[Resolution]:
     else:
         rungs = _PLANE_NONLINEAR
     deeper = linear and any(s.is_sharp and needs_extrapolation(shape, s) for s in shape.sites)
-    sharp = problem.is_quick and any(site.is_sharp for site in shape.sites)
+    singular = problem.is_quick and (shape.load_points or any(s.is_sharp for s in shape.sites))
     share = _arc_share(elastic_part(problem.material))
     # Yield can spread anywhere, so a plastic section needs several elements across it.
     span = math.inf if linear or solid else max(1.5 * min(shape.half_extent[:2]), shape.size / 8)
 
     def fitted(grading: Grading) -> Grading:
         growth = grading.growth
-        return replace(
-            grading,
+        if singular:
+            growth = min(growth, _STEEPEST_IF_SINGULAR) * math.sqrt(share)
+        return grading._replace(
             span=span,
-            growth=min(growth, _STEEPEST_AT_A_TIP) * math.sqrt(share) if sharp else growth,
+            growth=growth,
             smallest_radius=(15 if problem.is_quick else 5) * min(problem.radii, default=math.inf),
             arc_step=grading.arc_step * share,
             fan_step=grading.fan_step * math.sqrt(share),
             tip_depth=max(grading.tip_depth * (_EXTRAPOLATED_TIP if deeper else 1), 1e-10),
         )
 
-    return [replace(rung, grading=fitted(rung.grading)) for rung in rungs[:_MOST_RUNGS]]
+    return [rung._replace(grading=fitted(rung.grading)) for rung in rungs[:_MOST_RUNGS]]

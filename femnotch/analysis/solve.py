@@ -141,9 +141,10 @@ def _checked_model(specimen: Specimen, shape: Shape, model: Any) -> str:
 
 def _check_materials(problem: Problem) -> None:
     for material in map(elastic_part, problem.materials):
+        if isinstance(material, Isotropic):
+            continue
         matrix = compliance(material, problem.model)
-        radial = problem.shape.radial_axis
-        if radial is not None and isinstance(material, Orthotropic):
+        if (radial := problem.shape.radial_axis) is not None:
             turn = np.eye(3)
             turn[np.ix_([radial, 2], [radial, 2])] = [[0.8, -0.6], [0.6, 0.8]]
             turn = congruence(turn, turn)

@@ -16,13 +16,18 @@ _ENTRIES_IN_CACHE = 160_000
 
 
 @cache
+def _powers(order: int, degree: int) -> Array:
+    return np.ascontiguousarray(monomials(order, triangle_rule(degree)[0]))
+
+
+@cache
 def _tables(order: int, degree: int, slots: int) -> tuple[Array, Array, Array]:
     """∂ξ, ∂η and value (3, points, functions), and the products of the first ``slots`` of them.
 
     Last come the integrals of those products, in units of the first point's weight.
     """
-    xi, weights = triangle_rule(degree)
-    table = monomials(order, xi) @ slope_coefficients(order)
+    weights = triangle_rule(degree)[1]
+    table = _powers(order, degree) @ slope_coefficients(order)
     i, j = np.triu_indices(table.shape[2])
     products = table[:slots, None, :, i] * table[:slots, :, j]
     summed = weights / weights[0] @ products
@@ -51,7 +56,9 @@ class Integrator:
         self.operator = space.kinematics.strain if operator is None else operator
         self.slots = self.operator.shape[1]
         self.xi, weights = triangle_rule(degree)
-        self.points, jacobians = space.mesh.mapping(slice(None), self.xi)
+        self.points, jacobians = space.mesh.mapping_from(
+            slice(None), _powers(space.mesh.order, degree)
+        )
         self.maps, areas = space.slot_maps(self.points, jacobians)
         self.weights = weights * areas * space.depth(self.points)
         self.z, self.z_weights, self.z_table = space.through_rule()

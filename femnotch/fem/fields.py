@@ -119,18 +119,24 @@ class ElasticField:
     def sample(self, places: Places, with_displacement: bool) -> Sample:
         space, groups = self.displacement.space, len(places.elements)
         u, slots = self.displacement.at(places)
-        u, strain = apply(space.kinematics.displacement, u), apply(space.kinematics.strain, slots)
-        u, strain = (x.reshape(*x.shape[:3], groups, -1) for x in (u, strain))
+        strain = apply(space.kinematics.strain, slots).reshape(6, 2, u.shape[2], groups, -1)
         if space.kinematics.harmonic:
             waves = np.array([np.cos(places.third), np.sin(places.third)])[:, None, ..., None]
-            u, strain = u * waves[[0, 0, 1]], strain * waves[[0, 0, 0, 1, 1, 0]]
+            strain = strain * waves[[0, 0, 0, 1, 1, 0]]
         elif strain.shape[2] < len(places.third):
-            u, strain = (x.repeat(len(places.third), 2) for x in (u, strain))
+            strain = strain.repeat(len(places.third), 2)
         if self.stiffness.ndim == 2:
             stress = apply(self.stiffness, strain)
         else:
             assert space.plies is not None
             stiffness = self.stiffness[places.elements, space.plies.place(places.third)[0]]
             stress = np.einsum("lgij,jolgq->iolgq", stiffness, strain)
-        u, strain, stress = map(places.as_sampled, (u, strain, stress))
-        return Sample(u if with_displacement else u[..., :0], strain, stress)
+        strain, stress = places.as_sampled(strain), places.as_sampled(stress)
+        if not with_displacement:
+            return Sample(strain[..., :0], strain, stress)
+        u = apply(space.kinematics.displacement, u).reshape(3, 2, u.shape[2], groups, -1)
+        if space.kinematics.harmonic:
+            u = u * waves[[0, 0, 1]]
+        return Sample(
+            places.as_sampled(u.repeat(len(places.third) // u.shape[2], 2)), strain, stress
+        )

@@ -2,6 +2,7 @@
 
 import heapq
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,8 @@ import numpy as np
 from femnotch._arrays import Array
 from femnotch.fem.space import Space
 
-_LITTLE = 0.2  # the inner unknowns of a part, as a share of the front of its whole
+# What handing a part on costs, in operations: once, and for each entry.
+_CALLS, _COPYING = 2e6, 20
 
 
 @dataclass
@@ -35,7 +37,7 @@ def node_of_functions(space: Space) -> Array:
 def patches_of(space: Space, owner: Array) -> list[Patch]:
     """Patches in an order in which each follows its parts, and the last is the whole mesh."""
     node_of = node_of_functions(space)
-    sizes = np.bincount(node_of).tolist()
+    sizes = (np.bincount(node_of) * space.block).tolist()
     firsts = np.unique(node_of[space.functions[0]], return_index=True)[1]
     elements = [set(row) for row in node_of[owner[space.functions[:, firsts]]].tolist()]
     touching: list[set[int]] = [set() for _ in sizes]
@@ -75,21 +77,27 @@ def patches_of(space: Space, owner: Array) -> list[Patch]:
 def _depth_first(patches: list[Patch], sizes: list[int]) -> list[Patch]:
     """Reordered so that few finished parts wait at any time.
 
-    A part that adds little to the front of its whole is taken in, which saves handing it on.
+    A whole takes in the parts of a part, if the larger front costs less than handing on would.
     """
+
+    def size(nodes: Iterable[int]) -> int:
+        return sum(sizes[node] for node in nodes)
+
     order, waiting = [], [len(patches) - 1]
     while waiting:
         order.append(waiting.pop())
-        whole, parts = patches[order[-1]], []
-        front = sum(sizes[node] for node in (*whole.inner, *whole.outline))
-        for i in whole.parts:
-            if patches[i].parts and sum(sizes[node] for node in patches[i].inner) < _LITTLE * front:
-                whole.inner = patches[i].inner + whole.inner
-                parts += patches[i].parts
+        whole = patches[order[-1]]
+        front, offered, whole.parts = size(whole.inner) + size(whole.outline), [*whole.parts], ()
+        while offered:
+            part = patches[i := offered.pop()]
+            inner, outline = size(part.inner), size(part.outline)
+            added = inner * ((front + inner) ** 2 - (outline + inner) ** 2)
+            if part.parts and added < _CALLS + _COPYING * outline**2:
+                whole.inner, front = part.inner + whole.inner, front + inner
+                offered += part.parts
             else:
-                parts.append(i)
-        whole.parts = tuple(parts)
-        waiting += parts
+                whole.parts += (i,)
+        waiting += whole.parts
     place = {old: new for new, old in enumerate(reversed(order))}
     for old in place:
         patches[old].parts = tuple(place[part] for part in patches[old].parts)

@@ -89,12 +89,14 @@ class Solution:
         for term in self.terms:
             part = term.field.sample(places, with_displacement)
             if mirrored or term.weight != 1:
-                odd = np.where(flips[..., :2] < 0, term.parity, 1).prod(axis=-1, keepdims=True)
-                factor = term.weight * odd * flips[..., VOIGT_PAIRS].prod(axis=-1)
+                weight: Array | float = term.weight
+                for axis in (axis for axis in range(2) if term.parity[axis] < 0):
+                    weight = weight * flips[..., axis, None]
+                factor = weight * flips[..., VOIGT_PAIRS[:, 0]] * flips[..., VOIGT_PAIRS[:, 1]]
                 part.strain *= factor
                 part.stress *= factor
                 if with_displacement:
-                    part.displacement *= term.weight * odd * flips
+                    part.displacement *= weight * flips
             if total is None:
                 total = part
             else:

@@ -4,11 +4,10 @@ from functools import cache
 
 import numpy as np
 
-from femnotch._arrays import Array, norm
+from femnotch._arrays import Array
 from femnotch.errors import InputError
 from femnotch.fem.space import Space
-from femnotch.meshing.reference import CORNERS, EDGES, edge_functions, line_rule, panel_rule
-from femnotch.specimens.curves import left_of
+from femnotch.meshing.reference import edge_functions, line_rule, panel_rule
 from femnotch.specimens.loading import EdgeTraction
 
 # A user's function may jump, or be narrow. Both orders share its forces, so the error estimate
@@ -51,12 +50,14 @@ def _finely(space: Space, traction: EdgeTraction, rim: Array, panels: int) -> Ar
 def _nodal(space: Space, traction: EdgeTraction, rim: Array, t: Array, functions: Array) -> Array:
     mesh = space.mesh
     elements, sides = (a[rim] for a in mesh.rim_sides)
-    start, end = CORNERS[EDGES[sides]].swapaxes(0, 1)
-    points, jacobians = mesh.mapping(elements, start[:, None] + t[:, None] * (end - start)[:, None])
-    tangents = np.einsum("ed,eqdi->eqi", end - start, jacobians)
-    lengths = norm(tangents)
+    middle, half, bulges = (x[rim] for x in mesh.rim_curves)
+    s, degrees = 2 * t - 1, np.arange(mesh.order + 1)
+    powers = s ** degrees[:, None]
+    points = (middle[:, None] + half[:, None] * s + bulges @ powers)[..., None].view(float)
+    tangents = 2 * (half[:, None] + (bulges * degrees)[:, 1:] @ powers[:-1])
+    lengths = abs(tangents)
     # The third side runs against the element's sense of rotation.
-    outward = -mesh.orientation[elements] * np.where(sides == 2, -1, 1)
-    values = traction.value(points, left_of(tangents) * (outward[:, None] / lengths)[..., None])
-    values = values @ space.kinematics.displacement
+    outward = mesh.orientation[elements] * np.where(sides == 2, 1j, -1j)
+    normals = (tangents * outward[:, None] / lengths)[..., None].view(float)
+    values = traction.value(points, normals) @ space.kinematics.displacement
     return functions @ (values * (lengths * space.depth(points))[..., None])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from femnotch._arrays import IN_PLANE, Array, congruence
+from femnotch._arrays import ENGINEERING, IN_PLANE, Array, congruence
 from femnotch._checks import number, number_fields, suggestion
 from femnotch.errors import InputError
 
@@ -102,6 +102,9 @@ class Orthotropic:
 Elastic = Isotropic | Orthotropic
 
 
+_UNIT = np.diag(ENGINEERING)
+
+
 def _axis_compliance(material: Orthotropic) -> Array:
     """The 6 × 6 compliance in the material's axes, with NaN where a constant is missing."""
     given = {name: math.nan if value is None else value for name, value in vars(material).items()}
@@ -114,7 +117,7 @@ def _axis_compliance(material: Orthotropic) -> Array:
 def compliance(material: Elastic, model: str) -> Array:
     """The 6 × 6 compliance in x, y, z. Entries that ``model`` can do without may be NaN."""
     if isinstance(material, Isotropic):
-        matrix = np.diag([1 + material.nu] * 3 + [2 + 2 * material.nu] * 3)
+        matrix = _UNIT * (1 + material.nu)
         matrix[:3, :3] -= material.nu
         return matrix / material.E
     needed = _NEEDED.get(model, _NORMAL_CONSTANTS + _SHEAR_CONSTANTS)
@@ -138,9 +141,8 @@ def kept_components(model: str) -> list[int]:
 
 def stiffness(material: Elastic, model: str) -> Array:
     """The 6 × 6 matrix from strain to stress, zero in the components that ``model`` drops."""
-    kept = kept_components(model)
-    block = np.ix_(kept, kept)
-    matrix = np.zeros((6, 6))
+    kept = np.array(kept_components(model))
+    block, matrix = (kept[:, None], kept), np.zeros((6, 6))
     matrix[block] = np.linalg.inv(compliance(material, model)[block])
     return matrix
 

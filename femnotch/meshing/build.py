@@ -1,20 +1,18 @@
 """From a shape to its mesh."""
 
 import math
-from dataclasses import replace
 from functools import cache
-from itertools import groupby, pairwise
-from operator import itemgetter
+from itertools import compress, pairwise
 
 import numpy as np
 
-from femnotch._arrays import Array, cross, norm
+from femnotch._arrays import Array, norm
 from femnotch.errors import SolveError
 from femnotch.meshing.delaunay import Edge
 from femnotch.meshing.filling import fill
 from femnotch.meshing.layers import Draft, add_layers
 from femnotch.meshing.mesh import Mesh, upward
-from femnotch.meshing.reference import edge_functions, lattice
+from femnotch.meshing.reference import edge_functions, lattice, monomials
 from femnotch.meshing.seams import fit_seams
 from femnotch.meshing.sizing import Grading, SizeField
 from femnotch.specimens.curves import Curve, Line, Point, left_of, turning, unit
@@ -33,7 +31,7 @@ def build_mesh(shape: Shape, grading: Grading) -> Mesh:
             return _checked(_Mesher(fitted, SizeField(shape, grading)).mesh())
         except SolveError as error:
             failure = error
-        grading = replace(grading, arc_step=grading.arc_step * 0.6, growth=grading.growth * 0.8)
+        grading = grading._replace(arc_step=grading.arc_step * 0.6, growth=grading.growth * 0.8)
     raise failure
 
 
@@ -46,7 +44,7 @@ class _Mesher:
         self.joints: dict[int, tuple[Curve, Curve, int, int]] = {}
         self.loops: list[range] = []
         self.nodes: list[list[int]] = []
-        self.hollows: list[list[Edge]] = []
+        self.hollows: list[Edge] = []
         for loop in shape.loops:
             self._trace(loop)
 
@@ -56,16 +54,15 @@ class _Mesher:
         self.loops.append(range(start, end))
         for i, (curve, t) in enumerate(zip(loop, parameters, strict=True)):
             first = len(vertices)
-            vertices += curve.at(t[:-1]).tolist()
+            vertices += map(curve.point, t[:-1])
             nodes = [*range(first, len(vertices)), len(vertices) if len(vertices) < end else start]
             self.joints[first] = loop[i - 1], curve, (first if i else end) - 1, nodes[1]
-            for edge, ends in zip(pairwise(nodes), pairwise(t.tolist()), strict=True):
+            for edge, ends in zip(pairwise(nodes), pairwise(t), strict=True):
                 self.draft.rim[edge] = len(self.nodes), *ends
             self.nodes.append(nodes)
             if not isinstance(curve, Line):
-                edges = zip(pairwise(nodes), curve.curvature((t[1:] + t[:-1]) / 2) < 0, strict=True)
-                runs = groupby(edges, itemgetter(1))
-                self.hollows += [[edge for edge, _ in run] for hollow, run in runs if hollow]
+                is_hollow = curve.curvature([(a + b) / 2 for a, b in pairwise(t)]) < 0
+                self.hollows += compress(pairwise(nodes), is_hollow)
 
     def _vertex(self, point: Point, points: Array) -> int | None:
         distance = norm(points - point)
@@ -76,11 +73,11 @@ class _Mesher:
         edges: list[Edge] = []
         for start, end in self.shape.seams:
             line, nodes = Line(start, end), []
-            for x, y in line.at(self.sizes.divide([line])[0]).tolist():
-                known = self._vertex((x, y), np.array(self.draft.vertices))
+            for point in map(line.point, self.sizes.divide([line])[0]):
+                known = self._vertex(point, np.array(self.draft.vertices))
                 nodes.append(len(self.draft.vertices) if known is None else known)
                 if known is None:
-                    self.draft.vertices.append([x, y])
+                    self.draft.vertices.append(point)
             edges += pairwise(nodes)
         return edges
 
@@ -160,9 +157,9 @@ def _clear_of_seams(point: Point, room: float, shape: Shape) -> bool:
 
 @cache
 def _edge_fit(order: int) -> tuple[Array, Array]:
-    """Chebyshev points inside an edge, and the matrix from values there to edge functions."""
-    t = (1 - np.cos(np.pi * np.arange(1, order) / order)) / 2
-    return t, np.linalg.inv(edge_functions(order, t))
+    """Chebyshev points of an edge, and the matrix from values there to the edge functions."""
+    t = (1 - np.cos(np.pi * np.arange(order + 1) / order)) / 2
+    return t, np.linalg.inv(np.column_stack([1 - t, t, edge_functions(order, t)]))[2:]
 
 
 def _bulges(curves: list[Curve], rim_curve: Array, ends: Array, order: int) -> Array:
@@ -170,19 +167,23 @@ def _bulges(curves: list[Curve], rim_curve: Array, ends: Array, order: int) -> A
     bulge = np.zeros((len(ends), order - 1, 2))
     for index, curve in enumerate(curves):
         if not isinstance(curve, Line):
-            mine = np.flatnonzero(rim_curve == index)
-            first, last = ends[mine, :1], ends[mine, 1:]
-            start, end = curve.at(first), curve.at(last)
-            chord = start + share[:, None] * (end - start)
-            bulge[mine] = fit @ (curve.at(first + share * (last - first)) - chord)
+            mine = rim_curve == index
+            first, last = ends[mine].T[..., None]
+            points = curve.at(first + share * (last - first))
+            bulge[mine] = fit @ (points - points[:, :1])
     return bulge
 
 
+@cache
+def _check_points(order: int) -> Array:
+    return monomials(order, 0.03 + 0.91 * lattice(4))
+
+
 def _checked(mesh: Mesh) -> Mesh:
-    curved = np.flatnonzero(mesh.curved)
+    curved = mesh.curved.nonzero()[0]
     if len(curved):
-        _, jacobians = mesh.mapping(curved, 0.03 + 0.91 * lattice(4))
-        areas = cross(jacobians[..., 0, :], jacobians[..., 1, :]) * mesh.orientation[curved, None]
+        slopes = (_check_points(mesh.order) @ mesh.geometry[curved]).view(complex)
+        areas = (slopes[..., 0].conj() * slopes[..., 1]).imag * mesh.orientation[curved, None]
         if (areas.min(axis=1) < 0.02 * areas.max(axis=1)).any():
             raise SolveError("curved elements turn inside out: a wall of the outline is too thin")
     return mesh

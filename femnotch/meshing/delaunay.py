@@ -14,29 +14,19 @@ class Triangulation:
         """From any counter-clockwise triangles. Those ``fixed`` edges that they have will stay."""
         self.points, self.fixed = points, fixed
         self.apex: dict[Edge, int] = {}
-        for triangle in triangles:
-            self._add(*triangle)
-        self.overlaps = len(self.apex) < 3 * len(triangles)
-        if not self.overlaps:
-            self._flip([(a, b) for a, b in self.apex if a < b])
+        for a, b, c in triangles:
+            self.apex[a, b], self.apex[b, c], self.apex[c, a] = c, a, b
+        self._overlaps = len(self.apex) < 3 * len(triangles)
 
     def _add(self, a: int, b: int, c: int) -> None:
         self.apex[a, b], self.apex[b, c], self.apex[c, a] = c, a, b
 
-    def _flip(self, edges: list[Edge]) -> None:
-        apex, fixed = self.apex, self.fixed
-        while edges:
-            a, b = edge = edges.pop()
-            if (b, a) in apex and edge in apex and edge not in fixed and (b, a) not in fixed:
-                c, d = apex[edge], apex[b, a]
-                if self._in_circle(a, b, c, self.points[d]):
-                    del apex[edge], apex[b, a]
-                    self._add(a, d, c)
-                    self._add(d, b, c)
-                    edges += (a, d), (d, b), (b, c), (c, a)
-
     def cut_to(self, rim: list[Edge]) -> bool:
-        """Keep what lies to the left of a rim, and say whether it has every fixed edge."""
+        """Keep what lies to the left of a rim, and make it Delaunay's; or say that it cannot."""
+        if self._overlaps:
+            return False
+        if not self.fixed <= self.apex.keys():
+            self._flip()  # which brings most edges of an outline
         inside, waiting, outline = {}, list(rim), set(rim)
         while waiting:
             a, b = edge = waiting.pop()
@@ -48,7 +38,21 @@ class Triangulation:
                 if edge not in outline:
                     waiting.append((b, a))
         self.apex = inside
-        return not self.overlaps and self.fixed <= inside.keys()
+        self._flip()
+        return self.fixed <= inside.keys()
+
+    def _flip(self) -> None:
+        apex, fixed = self.apex, self.fixed
+        edges = [(a, b) for a, b in apex if a < b]
+        while edges:
+            a, b = edge = edges.pop()
+            if (b, a) in apex and edge in apex and edge not in fixed and (b, a) not in fixed:
+                c, d = apex[edge], apex[b, a]
+                if self._in_circle(a, b, c, self.points[d]):
+                    del apex[edge], apex[b, a]
+                    self._add(a, d, c)
+                    self._add(d, b, c)
+                    edges += (a, d), (d, b), (b, c), (c, a)
 
     def triangles(self) -> Iterator[tuple[int, int, int]]:
         return ((a, b, c) for (a, b), c in self.apex.items() if a < b and a < c)
@@ -58,11 +62,6 @@ class Triangulation:
         first, second, third = self.points[a], self.points[b], self.points[c]
         turn = (second - third) * (first - point) / ((first - third) * (second - point))
         return turn.imag < -_TIE * abs(turn)
-
-    def seen_from(self, edge: Edge, point: complex) -> complex:
-        """A point in the axes of an edge, which runs from 0 to 1."""
-        start = self.points[edge[0]]
-        return (point - start) / (self.points[edge[1]] - start)
 
     def cavity(self, edge: Edge, point: complex) -> tuple[list[Edge], list[Edge]] | None:
         """The edges round the triangles that a point would replace, and the edges between them.

@@ -150,7 +150,7 @@ def _mesh(shape: Shape, inner: list[Curve], sizes: _Sizes) -> QuadraticMesh:
     for loop in shape.loops:
         first = len(points)
         for curve in loop:
-            t = sizes.divide([curve])[0]
+            t = np.array(sizes.divide([curve])[0])
             points += curve.at(t[:-1]).tolist()
             middles += curve.at((t[1:] + t[:-1]) / 2).tolist()
             names += [curve.names] * (len(t) - 1)
@@ -168,7 +168,7 @@ def _mesh(shape: Shape, inner: list[Curve], sizes: _Sizes) -> QuadraticMesh:
 
     edges: list[tuple[int, int]] = []
     for curve in inner:
-        t = sizes.divide([curve])[0]
+        t = np.array(sizes.divide([curve])[0])
         tolerance = 4 * _SNAP * (curve.radius if isinstance(curve, Arc) else curve.length)
         start = joint(curve.at(0.0), curve.tangent(0.0), tolerance)
         end = joint(curve.at(1.0), -curve.tangent(1.0), tolerance)

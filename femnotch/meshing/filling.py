@@ -19,12 +19,12 @@ from femnotch.meshing.triangulate import in_unit_box, quick_triangles, triangula
 
 _WIDEST = 0.7  # circumradius, in mean sizes at the vertices; 0.58 is equilateral
 _SLIMMEST = 2.0  # circumradius, in shortest edges
-_ROW = 0.87  # the height of an equilateral triangle
-_TALLEST = 2.5  # the height of a new triangle, in lengths of its base
+_TALLEST = 4.0  # the height of a new triangle, in lengths of its base
 _CLEAR = 0.55  # the least distance from a new point to any other, in element sizes
 _CLEAR_OF_EDGES = 0.6  # and to a fixed edge, as a share of that
 _FRAME = np.array([(-1.0, -1.0), (2, -1), (2, 2), (-1, 2)])  # well clear of the unit box
-_COLLAR_DEPTHS = 0.7, 1.75  # in lengths of the edges above
+# The point under a hollow edge, seen from that edge, and the room that it needs in its lengths.
+_COLLAR, _COLLAR_CLEAR = 0.5 + 0.75j, 0.68
 
 
 def fill(
@@ -32,19 +32,19 @@ def fill(
     vertices: Array,
     loops: list[range],
     seams: list[Edge],
-    hollows: list[list[Edge]],
+    hollows: list[Edge],
 ) -> tuple[Array, list[list[int]]]:
     """The points to add to ``vertices``, and the triangles.
 
-    ``hollows`` are runs of the outline, as on a root arc, that get two regular rows of points.
+    ``hollows`` are edges, as on a root arc, that each get a well-shaped triangle of their own.
     """
     scaled, origin, scale = in_unit_box(vertices)
     mesh = _joined(scaled, loops, seams)
     filler = _Filler(
         mesh, sizes, complex(*origin), scale, (sizes.at_each(vertices) / scale).tolist()
     )
-    for edges in hollows:
-        filler.add_collar(edges)
+    for edge in hollows:
+        filler.add_collar(edge)
     filler.refine()
     added = np.array(mesh.points[len(vertices) :], complex)
     return added[:, None].view(float) * scale + origin, list(map(list, mesh.triangles()))
@@ -66,11 +66,6 @@ def _joined(points: Array, loops: list[range], seams: list[Edge]) -> Triangulati
     return mesh
 
 
-def _rank(length: float) -> int:
-    """Rounded, so that equal edges take the same turns in every unit of length."""
-    return round(1e4 * math.log(length))
-
-
 class _Filler:
     def __init__(
         self,
@@ -82,7 +77,7 @@ class _Filler:
     ) -> None:
         self._mesh, self._field, self._origin, self._scale = mesh, field, origin, scale
         self._sizes = sizes
-        self._waiting: list[tuple[int, int, int, int]] = []
+        self._waiting: list[tuple[int, ...]] = []
 
     def _size_at(self, point: complex) -> float:
         return self._field.at(self._origin + self._scale * point) / self._scale
@@ -92,28 +87,20 @@ class _Filler:
         mesh = self._mesh
         if not (cavity := mesh.cavity(edge, point)):
             return []
-        for wall in cavity[0]:
-            seen, start = mesh.seen_from(wall, point), mesh.points[wall[0]]
-            gap = abs(point - start)
-            if wall in mesh.fixed and 0 < seen.real < 1:
-                gap = seen.imag * abs(mesh.points[wall[1]] - start) / _CLEAR_OF_EDGES
+        for a, b in cavity[0]:
+            offset, step = point - mesh.points[a], mesh.points[b] - mesh.points[a]
+            seen, gap = offset / step, abs(offset)
+            if 0 < seen.real < 1 and (a, b) in mesh.fixed:
+                gap = seen.imag * abs(step) / _CLEAR_OF_EDGES
             if gap < clearance or seen.imag < 1e-3:
                 return []
         mesh.insert(point, *cavity)
         self._sizes.append(self._size_at(point))
         return cavity[0]
 
-    def add_collar(self, edges: list[Edge]) -> None:
-        points = self._mesh.points
-        steps = [points[b] - points[a] for a, b in edges]
-        first, second = _COLLAR_DEPTHS
-        for edge, step in zip(edges, steps, strict=True):
-            place = points[edge[0]] + step * complex(0.5, first + 0.05)
-            self._try(edge, place, _CLEAR * abs(step) * (1 + first / 3))
-        for edge, before, step in zip(edges[1:], steps, steps[1:], strict=False):
-            along = before / abs(before) + step / abs(step)
-            place = points[edge[0]] + 1j * second * abs(step) * along / abs(along)
-            self._try(edge, place, _CLEAR * abs(step) * (1 + second / 3))
+    def add_collar(self, edge: Edge) -> None:
+        start, end = (self._mesh.points[i] for i in edge)
+        self._try(edge, start + (end - start) * _COLLAR, _COLLAR_CLEAR * abs(end - start))
 
     def _judge(self, a: int, b: int, c: int) -> None:
         """Queue a triangle that is too large or too slim, by its shortest edge."""
@@ -124,11 +111,12 @@ class _Filler:
         if 3 * radius > _WIDEST * (sizes[a] + sizes[b] + sizes[c]) or radius > _SLIMMEST * min(
             ab, bc, ca
         ):
-            turns = (_rank(ab), a, b, c), (_rank(bc), b, c, a), (_rank(ca), c, a, b)
-            heapq.heappush(self._waiting, min(turns))
+            # Biased and rounded, so that equal edges take the same turns in every unit of length.
+            shortest, *turn = min((ab, a, b, c), (1.00001 * bc, b, c, a), (1.00002 * ca, c, a, b))
+            heapq.heappush(self._waiting, (round(1e4 * math.log(shortest)), *turn))
 
     def refine(self) -> None:
-        mesh = self._mesh
+        mesh, sizes = self._mesh, self._sizes
         for triangle in mesh.triangles():
             self._judge(*triangle)
         while self._waiting:
@@ -136,17 +124,13 @@ class _Filler:
             if mesh.apex.get((a, b)) != c:
                 continue
             start, step = mesh.points[a], mesh.points[b] - mesh.points[a]
-            apex, size = (
-                mesh.seen_from((a, b), mesh.points[c]),
-                (self._sizes[a] + self._sizes[b]) / 2,
-            )
+            base, apex = abs(step), (mesh.points[c] - start) / step
             # On the bisector of the edge: one row ahead, but no further than the circumcentre.
+            size = (sizes[a] + sizes[b]) / 2
+            row = self._size_at(start + step * complex(0.5, size / base / 2))
             centre = (abs(apex) ** 2 - apex.real) / (2 * apex.imag)
-            row = _ROW * self._size_at(start + step * (0.5 + 0.5j * size / abs(step)))
-            height = min(centre, row / abs(step), _TALLEST)
-            point, length = (
-                start + step * complex(0.5, height),
-                abs(step) * abs(complex(0.5, height)),
-            )
-            for wall in self._try((a, b), point, _CLEAR * min(length, row)):
+            place = complex(0.5, min(centre, row / base, _TALLEST))
+            for wall in self._try(
+                (a, b), start + step * place, _CLEAR * min(base * abs(place), row)
+            ):
                 self._judge(*wall, len(mesh.points) - 1)

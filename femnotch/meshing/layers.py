@@ -5,7 +5,9 @@ of triangles that gmsh puts there, which takes fewer elements than a graded mesh
 sizes that gmsh cannot.
 """
 
+import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -23,7 +25,7 @@ class Draft:
     parameters of its ends.
     """
 
-    vertices: list[list[float]]
+    vertices: list[Sequence[float]]
     triangles: list[list[int]]
     rim: dict[tuple[int, int], tuple[int, float, float]]
 
@@ -44,9 +46,7 @@ def add_layers(draft: Draft, curves: list[Curve], layers: dict[int, int], ratio:
         rays = {end: _cut_ray(draft, curves, tip, end, shares) for end in ends}
         for i, (a, b) in fan.items():
             # The diagonal from the shorter ray's outer end avoids a flat triangle.
-            lengths = [
-                np.hypot(*np.subtract(draft.vertices[v], draft.vertices[tip])) for v in (a, b)
-            ]
+            lengths = [math.dist(draft.vertices[v], draft.vertices[tip]) for v in (a, b)]
             short, long = (
                 (rays[a], rays[b]) if lengths[0] <= lengths[1] * 1.001 else (rays[b], rays[a])
             )

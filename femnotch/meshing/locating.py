@@ -80,11 +80,10 @@ def place_on_rim(mesh: Mesh, points: Array) -> tuple[Array, Array]:
     )
     rim, rows = near[best], np.arange(len(z))
     along, s, terms = along[rows, best], s[rows, best], bulges[rim] / half[rim, None]
-    slopes = terms[:, 1:] * np.arange(1, mesh.order + 1)
-    for _ in range(2):  # Newton squares an error of about 1e-3
-        powers = np.vander(s, mesh.order + 1, increasing=True)
-        miss = along - s - np.vecdot(powers, terms)
-        s = s + (miss / (1 + np.vecdot(powers[:, :-1], slopes))).real
+    # One step of Newton's method squares an error of about 1e-3.
+    powers = np.vander(s, mesh.order + 1, increasing=True)
+    slopes = 1 + np.vecdot(powers[:, :-1], terms[:, 1:] * np.arange(1, mesh.order + 1))
+    s = s + ((along - s - np.vecdot(powers, terms)) / slopes).real
     elements, sides = (index[rim] for index in mesh.rim_sides)
     return elements, _SIDE_MIDDLES[sides] + s[:, None] * _HALF_SIDES[sides]
 

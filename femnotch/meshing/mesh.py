@@ -1,7 +1,7 @@
 """A mesh of curved triangles."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -27,7 +27,7 @@ class Mesh:
     folded: tuple[bool, bool]  # whether it stands for its mirror image in x = 0, and in y = 0
     ring_ratio: float  # of the sizes of neighbouring rings round a sharp tip
 
-    @property
+    @cached_property
     def order(self) -> int:
         """The polynomial order of the geometry."""
         return self.bulge.shape[1] + 1
@@ -64,7 +64,7 @@ class Mesh:
 
     def rim_named(self, name: str) -> Array:
         """The indices of the boundary edges with this name."""
-        return np.flatnonzero(np.array([name in n for n in self.curve_names])[self.rim_curve])
+        return np.array([name in n for n in self.curve_names])[self.rim_curve].nonzero()[0]
 
     @cached_property
     def corners(self) -> Array:
@@ -72,7 +72,7 @@ class Mesh:
 
     @cached_property
     def centroids(self) -> Array:
-        return self.corners.mean(axis=1)
+        return np.full(3, 1 / 3) @ self.corners
 
     @cached_property
     def sides(self) -> Array:
@@ -133,8 +133,7 @@ class Mesh:
         local[elements[:, None], 3 + sides[:, None] * (order - 1) + np.arange(order - 1)] = (
             self.bulge
         )
-        table = slope_coefficients(order)[..., : 3 * order].swapaxes(0, 1).reshape(-1, 3 * order)
-        return (table @ local).reshape(len(local), -1, 6)
+        return (_geometry_table(order) @ local).reshape(len(local), -1, 6)
 
     def mapping(self, elements: Array | slice, xi: Array) -> tuple[Array, Array]:
         """Positions (m, q, 2) and Jacobians [.., δ, i] = dx_i/dξ_δ at (q, 2) or (m, q, 2)."""
@@ -164,6 +163,11 @@ class Mesh:
             bulge=np.vstack([self.bulge[kept], bulge]),
             folded=(self.folded[0] and axis != 0, self.folded[1] and axis != 1),
         )
+
+
+@cache
+def _geometry_table(order: int) -> Array:
+    return slope_coefficients(order)[..., : 3 * order].swapaxes(0, 1).reshape(-1, 3 * order)
 
 
 def upward(rim: Array, bulge: Array) -> tuple[Array, Array]:

@@ -5,6 +5,7 @@ matrix product. They come in the order vertices, edges, bubbles.
 """
 
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -30,14 +31,15 @@ def _exponents(order: int) -> tuple[Array, Array]:
 
 def monomials(order: int, xi: Array) -> Array:
     """The monomials up to ``order`` at reference points (..., 2), as (..., count)."""
-    x, y = xi[..., 0] - _CENTRE, xi[..., 1] - _CENTRE
-    values = np.empty((function_count(order), *x.shape))
-    values[0] = 1
-    for degree in range(1, order + 1):
-        first = degree * (degree + 1) // 2
-        np.multiply(values[first - degree : first], x, out=values[first : first + degree])
-        np.multiply(values[first - 1], y, out=values[first + degree])
-    return values.transpose(*range(1, values.ndim), 0)
+    powers = np.empty((order + 1, 2, xi.size // 2))
+    powers[0] = 1
+    first = np.subtract(xi.reshape(-1, 2).T, _CENTRE, out=powers[1])
+    for lower, higher in pairwise(powers[1:]):
+        np.multiply(lower, first, out=higher)
+    i, j = _exponents(order)
+    values = powers[i, 0]
+    values *= powers[j, 1]
+    return values.T.reshape(*xi.shape[:-1], len(values))
 
 
 @cache

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,8 +18,7 @@ _PAIRS_AT_ONCE = 20_000  # of points and sources; beyond it the distant sources 
 _AT_ROOT = 0.5  # of the size along the arc, since the stress falls fastest into the material
 
 
-@dataclass(frozen=True)
-class Grading:
+class Grading(NamedTuple):
     """Element size is the least of ``size at a feature + growth × distance`` over all features."""
 
     growth: float
@@ -88,26 +87,31 @@ class SizeField:
             axis=0, initial=self._largest
         )
 
-    def divide(self, curves: Sequence[Curve]) -> list[Array]:
+    def divide(self, curves: Sequence[Curve]) -> list[list[float]]:
         """For each curve, the parameters of the nodes along it, from 0 to 1."""
-        sizes = self.at_each(np.concatenate([curve.at(_FIRST_SAMPLES) for curve in curves]))
-        return list(map(self._divided, curves, sizes.reshape(len(curves), -1)))
+        divided = []
+        for curve, needed in zip(curves, self._needed(curves, _FIRST_SAMPLES), strict=True):
+            t = _FIRST_SAMPLES
+            while needed[-1] > 1 and (coarse := needed[1:] - needed[:-1] > 1).any():
+                if len(t) > 4 * _MOST_SEGMENTS:
+                    raise SolveError(
+                        "the outline needs too many elements: its features are too small"
+                    )
+                t = np.sort(np.append(t, (t[1:] + t[:-1])[coarse] / 2))
+                (needed,) = self._needed([curve], t)
+            total = float(needed[-1])
+            count = math.ceil(total - 0.11)
+            inner = np.interp([total * i / count for i in range(1, count)], needed, t)
+            divided.append([0.0, *inner.tolist(), 1.0])
+        return divided
 
-    def _divided(self, curve: Curve, sizes: Array) -> Array:
-        t = _FIRST_SAMPLES
-        while True:
-            density = curve.length / 2 / sizes
-            steps = (t[1:] - t[:-1]) * (density[1:] + density[:-1])
-            if steps[steps.argmax()] <= 1:
-                break
-            if len(t) > 4 * _MOST_SEGMENTS:
-                raise SolveError("the outline needs too many elements: its features are too small")
-            t = np.sort(np.append(t, (t[1:] + t[:-1])[steps > 1] / 2))
-            sizes = self.at_each(curve.at(t))
-        needed = np.zeros(len(t))
-        steps.cumsum(out=needed[1:])
-        count = max(math.ceil(needed[-1] - 0.11), 1)
-        return np.interp(np.arange(count + 1) * (needed[-1] / count), needed, t)
+    def _needed(self, curves: Sequence[Curve], t: Array) -> Array:
+        """How many elements each curve needs up to each parameter."""
+        sizes = self.at_each(np.concatenate([curve.at(t) for curve in curves]))
+        density = np.array([[curve.length / 2] for curve in curves]) / sizes.reshape(-1, len(t))
+        needed = np.zeros(density.shape)
+        ((t[1:] - t[:-1]) * (density[:, 1:] + density[:, :-1])).cumsum(axis=1, out=needed[:, 1:])
+        return needed
 
 
 def _curvature_sources(curve: Curve, step: float) -> list[tuple[float, float, float]]:

@@ -69,7 +69,6 @@ def _running() -> Iterator[Any]:
         with handlers_kept():
             gmsh.initialize(readConfigFiles=False, interruptible=False)
         try:
-            gmsh.option.setNumber("General.Terminal", 0)
             yield gmsh
         finally:
             gmsh.finalize()

@@ -3,8 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +17,9 @@ from femnotch.post.clipping import clip, fan_rule
 from femnotch.specimens.curves import Point, as_point
 
 _MOST_CELLS = 500
+_SMALLEST = 1e-11  # control radius, as a share of the size of the shape
 _POINTS_AT_ONCE = 10_000
+_SLIGHT = 1e-5  # the relative error left when a shift of the circle is taken to first order
 
 
 @dataclass(frozen=True)
@@ -68,71 +69,72 @@ class Quadrature(NamedTuple):
 
     elements: Array
     xi: Array  # (points, 2) or (groups, points, 2)
-    areas: Array  # (groups, points), times the number of images that a group stands for
+    areas: Array  # (volumes, groups, points), times the number of images that a group stands for
     flips: Array
 
 
 def whole_specimen(solution: Solution) -> Quadrature:
     xi, areas = triangle_rule(2 * solution.order - 1)
-    counts, size = _counted(solution, solution.flips), len(solution.mesh.triangles)
-    flips, copies = (np.repeat(list(x), size, 0) for x in (counts, counts.values()))
-    return Quadrature(np.tile(np.arange(size), len(counts)), xi, copies[:, None] * areas, flips)
+    alike, size = _alike(solution, solution.flips), len(solution.mesh.triangles)
+    flips, copies = (np.repeat(list(x), size, 0) for x in (alike, map(len, alike.values())))
+    return Quadrature(
+        np.tile(np.arange(size), len(alike)), xi, copies[None, :, None] * areas, flips
+    )
 
 
 def total(solution: Solution) -> Sums:
-    return _summed(_group_sums(solution, whole_specimen(solution), whole_depth(solution)))
+    return _sums(solution, whole_specimen(solution), whole_depth(solution))[0]
 
 
-def within(solution: Solution, circles: list[Circle], rule: Rule) -> list[Sums]:
-    """The sums over each circle. They are sampled together, which is faster."""
-    mesh, fans, images, ends = solution.mesh, [], [], [0]
-    for circle in circles:
-        for (centre, side), flips in _images(solution, circle).items():
-            own = clip(mesh, complex(*centre), circle.radius, side)
-            for flip, count in _counted(solution, flips).items():
-                fans += own
-                images += [(*flip, count)] * len(own)
-        ends.append(len(fans))
-    elements, xi, areas = fan_rule(mesh, fans, solution.order)
+def within(solution: Solution, circle: Circle, other: Point | None, rule: Rule) -> list[Sums]:
+    """The sums over a circle and, if it has an ``other`` centre, over the circle there."""
+    mesh, shift = solution.mesh, complex(*(other or circle.centre)) - complex(*circle.centre)
+    if other and abs(shift) ** 2 > _SLIGHT * circle.radius * (circle.radius - circle.offset):
+        both = circle, replace(circle, centre=other)
+        return [within(solution, each, None, rule)[0] for each in both]
+    fans, images, shifts = [], [], []
+    for (centre, side), flips in _images(solution, circle).items():
+        own = clip(mesh, complex(*centre), circle.radius, side)
+        for flip, alike in _alike(solution, flips).items():
+            fans += own
+            images += [(*flip, len(alike))] * len(own)
+            shifts += [sum(complex(x * shift.real, y * shift.imag) for x, y, _ in alike)] * len(own)
+    elements, xi, areas = fan_rule(mesh, fans, solution.order, np.array(shifts) if other else None)
     _check_clear_of_jaws(solution, elements)
     table = np.array(images)
-    found = _group_sums(
-        solution, Quadrature(elements, xi, areas * table[:, 3:], table[:, :3]), rule
-    )
-    return [_summed(found[:, first:last]) for first, last in pairwise(ends)]
+    areas[0] *= table[:, 3:]
+    areas[1:] += areas[0]
+    return _sums(solution, Quadrature(elements, xi, areas, table[:, :3]), rule)
 
 
-def _group_sums(solution: Solution, quadrature: Quadrature, rule: Rule) -> Array:
-    """For each group: the volume, the gap, and the four energies."""
-    found = np.zeros((6, len(quadrature.elements)))
-    for part, sample, weights in samples(solution, quadrature, rule):
+def _sums(solution: Solution, quadrature: Quadrature, rule: Rule) -> list[Sums]:
+    found = np.zeros((len(quadrature.areas), 6))
+    for sample, weights in samples(solution, quadrature, rule):
         stress, strain = (x[:, :, 0] - x[:, :, 1] for x in (sample.stress, sample.strain))
-        own = np.empty((6, len(weights)))
-        own[0] = weights.sum(axis=1)
-        own[1] = np.einsum("gq,gq->g", np.einsum("gqi,gqi->gq", stress, strain), weights) / 2
-        own[2:] = np.einsum("gqok,gq->okg", sample.energies, weights).reshape(4, -1)
-        found[:, part] = own.reshape(6, len(rule[0]), -1).sum(axis=1)
-    return found
-
-
-def _summed(groups: Array) -> Sums:
-    found = groups.sum(axis=1)
-    return Sums(float(found[0]), found[2:].reshape(2, 2), abs(float(found[1])))
+        densities = np.ones((6, *weights.shape[1:]))
+        densities[1] = np.einsum("gqi,gqi->gq", stress, strain) / 2
+        densities[2:] = sample.energies.transpose(2, 3, 0, 1).reshape(densities[2:].shape)
+        found += weights.reshape(len(weights), -1) @ densities.reshape(6, -1).T
+    return [Sums(float(row[0]), row[2:].reshape(2, 2), abs(float(row[1]))) for row in found]
 
 
 def samples(
     solution: Solution, quadrature: Quadrature, rule: Rule
-) -> Iterator[tuple[slice, Sample, Array]]:
-    """Some groups, and fields and volume weights for anything that mirroring leaves unchanged."""
+) -> Iterator[tuple[Sample, Array]]:
+    """Fields, and weights for each volume, to integrate what mirroring leaves unchanged."""
     elements, xi, areas, flips = quadrature
-    step = max(_POINTS_AT_ONCE // (areas.shape[1] * len(rule[0])), 1)
+    step = max(_POINTS_AT_ONCE // (areas.shape[2] * len(rule[0])), 1)
     for first in range(0, len(elements), step):
         part = slice(first, first + step)
         places = solution.places(elements[part], xi[part] if xi.ndim == 3 else xi, rule[0][:, None])
-        weights = abs(cross(places.jacobians[..., 0, :], places.jacobians[..., 1, :]))
-        weights = rule[1][:, None, None] * (weights * areas[part] * _depth(solution, places.points))
+        sizes = abs(cross(places.jacobians[..., 0, :], places.jacobians[..., 1, :]))
+        weights = (
+            areas[:, None, part]
+            * (sizes * _depth(solution, places.points))
+            * rule[1][:, None, None]
+        )
         sample = solution.sample(places, flips[part], with_displacement=False)
-        yield part, sample, weights.reshape(-1, areas.shape[1])
+        yield sample, weights.reshape(len(areas), -1, areas.shape[2])
 
 
 def _depth(solution: Solution, points: Array) -> Array | float:
@@ -142,12 +144,12 @@ def _depth(solution: Solution, points: Array) -> Array | float:
     return 2 * np.pi * points[..., radial]
 
 
-def _counted(solution: Solution, flips: list[Flip]) -> dict[Flip, int]:
+def _alike(solution: Solution, flips: list[Flip]) -> dict[Flip, list[Flip]]:
     """Images that differ by a symmetry of the field hold the same energy, and are sampled once."""
-    counts: dict[Flip, int] = defaultdict(int)
-    for x, y, _ in flips:
-        counts[1 if solution.parity(0) else x, 1 if solution.parity(1) else y, 1] += 1
-    return counts
+    alike, repeats = defaultdict(list), (solution.parity(0), solution.parity(1))
+    for x, y, z in flips:
+        alike[1 if repeats[0] else x, 1 if repeats[1] else y, 1].append((x, y, z))
+    return alike
 
 
 def _images(solution: Solution, circle: Circle) -> dict[tuple[Point, int], list[Flip]]:
@@ -158,6 +160,9 @@ def _images(solution: Solution, circle: Circle) -> dict[tuple[Point, int], list[
             "the control volume reaches a point load, where the energy is infinite: "
             "use a smaller radius"
         )
+    if radius - circle.offset < _SMALLEST * shape.size:
+        least = _SMALLEST * shape.size
+        raise InputError(f"the control radius is lost in rounding: it must be at least {least:.2g}")
     shifts = [0.0]
     if shape.pitch:
         cells = math.floor((abs(x) + radius) / shape.pitch + 0.5)

@@ -43,24 +43,33 @@ def clip(mesh: Mesh, centre: complex, radius: float, side: int = 0) -> list[Fan]
     return fans
 
 
-def fan_rule(mesh: Mesh, fans: list[Fan], points: int) -> tuple[Array, Array, Array]:
-    """Elements (fans,), and ``points`` squared reference points and weights for each."""
+def fan_rule(
+    mesh: Mesh, fans: list[Fan], points: int, shifts: Array | None = None
+) -> tuple[Array, Array, Array]:
+    """Elements (fans,), reference points (fans, n, 2), and their weights (1, fans, n).
+
+    With ``shifts`` (fans,), a second set of weights gives what the integral gains when the centre
+    of each fan's circle moves by so little. That is an integral along the arcs.
+    """
     t, weights = line_rule(points)
     table = np.array(fans, complex).T[..., None]
     elements, (hubs, start, step), sweeps = table[0, :, 0].real.astype(int), table[1:4], table[4]
     rim, slope = start + t * step, step.repeat(points, 1)
+    rows = t if shifts is None else np.append(t, 1)
+    areas = np.zeros((1 if shifts is None else 2, len(fans), points, len(rows)))
     if len(arcs := sweeps.nonzero()[0]):
         turns = 1j * sweeps[arcs]
         spokes = step[arcs] * np.exp(t * turns)
         xi, duals = to_reference(mesh, elements[arcs], start[arcs] + spokes)
-        rim[arcs], slope[arcs] = (
-            as_complex(xi),
-            as_complex(((spokes * turns)[..., None] * duals).imag),
-        )
+        rim[arcs] = as_complex(xi)
+        slope[arcs] = along = as_complex(((spokes * turns)[..., None] * duals).imag)
+        if shifts is not None:
+            moves = as_complex((shifts[arcs, None, None] * duals).imag)
+            areas[1, arcs, :, -1] = (moves.conj() * along).imag * weights
     spokes = rim - hubs
-    xi = (hubs[:, None] + t * spokes[..., None]).view(float).reshape(len(fans), -1, 2)
-    areas = ((spokes.conj() * slope).imag * weights)[..., None] * (t * weights)
-    return elements, xi, areas.reshape(len(fans), -1)
+    xi = (hubs[:, None] + rows * spokes[..., None]).view(float).reshape(len(fans), -1, 2)
+    areas[0, ..., :points] = ((spokes.conj() * slope).imag * weights)[..., None] * (t * weights)
+    return elements, xi, areas.reshape(len(areas), len(fans), -1)
 
 
 def _outline(mesh: Mesh, element: int, corners: list[complex], radius: float) -> list[_Stop]:

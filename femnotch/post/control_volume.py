@@ -10,7 +10,7 @@ from femnotch.post.averages import Circle, Rule, Sums, at_one, whole_depth, with
 from femnotch.post.estimate import Estimate, from_orders, relative
 from femnotch.post.ladder import State
 from femnotch.post.ranking import Spot, peak_at
-from femnotch.specimens.curves import as_point
+from femnotch.specimens.curves import Point, as_point
 
 _THIN = 10
 
@@ -41,24 +41,24 @@ class ControlVolume:
 
 
 class Crescent(NamedTuple):
-    """The circle at the peak and, if that may lie elsewhere, the circle there."""
-
-    circles: list[Circle]
+    circle: Circle
+    other: Point | None  # its centre if the peak lies at its other likely place
     doubt: float  # added to the error, since a peak that is itself unsure may be anywhere
 
 
 def crescent(state: State, spot: Spot, rung: int, radius: float, at: str) -> Crescent:
     site, doubt = state.problem.shape.sites[spot.index], 0.0
-    centres: Array = np.array([site.tip]) - site.offset * np.array(site.direction)
+    centres = [complex(*site.tip) - site.offset * complex(*site.direction)]
     if at == "peak" and not site.is_sharp:
         peak = peak_at(state, spot, rung, elastic=True)
         doubt = min(peak.stress.error, 1) ** 2
         if any(peak.distances):
-            points, normals = site.along_edge(np.array(list(dict.fromkeys(peak.distances))))
-            centres = points - site.offset * normals
+            places = map(site.on_edge, dict.fromkeys(peak.distances))
+            centres = [point - site.offset * normal for point, normal in places]
+    centre, *others = [(z.real, z.imag) for z in centres]
     side = int(np.sign(site.tip[1])) * site.one_sided
-    circles = [Circle(as_point(c), radius + site.offset, side, site.offset) for c in centres]
-    return Crescent(circles, doubt)
+    circle = Circle(centre, radius + site.offset, side, site.offset)
+    return Crescent(circle, others[0] if others else None, doubt)
 
 
 def control_volume(
@@ -68,12 +68,12 @@ def control_volume(
     whole = mean = averaged(state, rung, where, whole_depth(solution, layer))
     if any(term.harmonic for term in solution.terms):
         mean = averaged(state, rung, where, at_one(spot.angle))
-    centre = solution.lifted(np.array([where.circles[0].centre]), spot.angle)[0]
+    centre = solution.lifted(np.array([where.circle.centre]), spot.angle)[0]
     return ControlVolume(
         state.problem.shape.sites[spot.index].name,
         radius,
         as_point(centre + 0.0),
-        where.circles[0].radius,
+        where.circle.radius,
         whole.energy,
         whole.volume,
         mean.sed,
@@ -90,7 +90,7 @@ class Average:
 
 
 def averaged(state: State, rung: int, where: Crescent, rule: Rule) -> Average:
-    circle, found = where.circles[0], within(state.solution(rung), where.circles, rule)
+    circle, found = where.circle, within(state.solution(rung), where.circle, where.other, rule)
     high, low = found[0], found[-1]
     volumes = np.array([high.volume, low.volume])
     parts = np.array([high.energy[0], low.energy[1]]) / volumes[:, None]

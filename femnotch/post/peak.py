@@ -61,8 +61,19 @@ def edge_samples(site: Site) -> Array:
 def find_peak(solution: Solution, site: Site, sense: int, thirds: Array) -> Peak:
     """The most tensile (``sense`` +1), most compressive (−1) or largest (0) principal stress."""
     distances = edge_samples(site)
-    stresses = _principal(solution, site, distances, thirds)
+    if _is_symmetric(solution, site):
+        ahead = distances[distances >= 0]
+        half = _principal(solution, site, ahead, thirds)
+        distances = np.concatenate([-ahead[:0:-1], ahead])
+        stresses = np.concatenate([half[:, :0:-1], half], axis=1)
+    else:
+        stresses = _principal(solution, site, distances, thirds)
     return _highest(solution, site, distances, stresses, sense, thirds)
+
+
+def _is_symmetric(solution: Solution, site: Site) -> bool:
+    """Whether the stress on the edge is the same on both sides of the root."""
+    return any(site.tip[i] == site.direction[i] == 0 and solution.parity(i) == 1 for i in (0, 1))
 
 
 def _principal(solution: Solution, site: Site, distances: Array, thirds: Array) -> Array:

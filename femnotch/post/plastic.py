@@ -50,7 +50,7 @@ def plastic_zone(state: State, spot: Spot) -> PlasticZone:
 def _volume(solution: Solution) -> Estimate:
     """From the points that have yielded. The contour of a smoothed field would overrate it."""
     volumes, at_border = np.zeros(2), 0.0
-    for _, sample, weights in samples(solution, whole_specimen(solution), whole_depth(solution)):
+    for sample, (weights,) in samples(solution, whole_specimen(solution), whole_depth(solution)):
         assert sample.history is not None
         yielded = np.einsum("gq,gqo->go", weights, sample.history[..., YIELDED])
         volumes += yielded.sum(axis=0)

@@ -51,8 +51,11 @@ def _ranked(state: State, indices: tuple[int, ...]) -> list[Spot]:
     solution = state.elastic()
     sites = solution.shape.sites
     if len(indices) > 1:
-        repeats = np.array([solution.parity(0), solution.parity(1)]) == 1
-        indices = tuple(i for i in indices if not (np.array(sites[i].tip)[repeats] < 0).any())
+        repeats = [axis for axis in range(2) if solution.parity(axis) == 1]
+        indices = tuple(i for i in indices if all(sites[i].tip[axis] >= 0 for axis in repeats))
+        if all(solution.mesh.folded) and all(t.parity[0] == t.parity[1] for t in solution.terms):
+            # The field repeats under a half turn, as in a disk.
+            indices = tuple(i for i in indices if sites[i].tip[::-1] >= (0, 0))
     preferred = sorted(indices, key=lambda i: (sites[i].tip[1] < 0, sites[i].tip[0] < 0))
     angles = (0.0, np.pi) if any(term.harmonic for term in solution.terms) else (0.0,)
     spots = [Spot(i, angle) for i in preferred for angle in angles]

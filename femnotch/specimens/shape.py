@@ -1,6 +1,6 @@
 """What a specimen tells the solver about its geometry."""
 
-from collections.abc import Iterator
+from bisect import bisect_left
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate
@@ -14,7 +14,6 @@ from femnotch.specimens.curves import (
     Point,
     as_point,
     backwards,
-    left_of,
     moved_point,
     polyline,
 )
@@ -59,26 +58,25 @@ class Site:
         """Where the curves of the edge begin and end, as distances along it from the root."""
         return np.array([0, *accumulate(curve.length for curve in self.edge)]) - self.root_at
 
-    def _on_curves(self, distances: Array) -> Iterator[tuple[Curve, Array, Array]]:
-        """Each curve that holds some of these places, with their indices and parameters."""
-        which = self.joints[1:-1].searchsorted(distances)
-        for i in set(which.tolist()):
-            here, curve = (which == i).nonzero()[0], self.edge[i]
-            yield curve, here, (distances[here] - self.joints[i]) / curve.length
+    def on_edge(self, distance: float) -> tuple[complex, complex]:
+        """The point of the edge at a signed distance from the root, and the normal into the
+        material, each as x + iy."""
+        i = bisect_left(self.joints, distance, 1, len(self.edge)) - 1
+        curve, t = self.edge[i], (distance - self.joints[i]) / self.edge[i].length
+        return complex(*curve.point(t)), 1j * curve.heading(t)
 
     def edge_points(self, distances: Array) -> Array:
-        """Points of the edge at signed distances from the root."""
-        points = np.empty((len(distances), 2))
-        for curve, here, t in self._on_curves(distances):
-            points[here] = curve.at(t)
+        """Many points of the edge, as (n, 2)."""
+        points, which = np.empty((len(distances), 2)), self.joints[1:-1].searchsorted(distances)
+        for i in set(which.tolist()):
+            here, curve = (which == i).nonzero()[0], self.edge[i]
+            points[here] = curve.at((distances[here] - self.joints[i]) / curve.length)
         return points
 
     def along_edge(self, distances: Array) -> tuple[Array, Array]:
-        """As ``edge_points``, with the normals into the material."""
-        tangents = np.empty((len(distances), 2))
-        for curve, here, t in self._on_curves(distances):
-            tangents[here] = curve.tangent(t)
-        return self.edge_points(distances), left_of(tangents)
+        """As ``on_edge``, for many distances, as two arrays (n, 2)."""
+        both = np.array([self.on_edge(x) for x in distances.tolist()], complex).reshape(-1, 2)
+        return both[:, :1].copy().view(float), both[:, 1:].copy().view(float)
 
     def moved(self, name: str, flip: Point, shift: Point = (0, 0)) -> "Site":
         edge, root_at = [curve.moved(flip, shift) for curve in self.edge], self.root_at

@@ -1,0 +1,70 @@
+"""The parts of an error estimate, and cases in which two orders alone would mislead."""
+
+import warnings
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import femnotch as fn
+from femnotch._arrays import extreme_principal, tensor
+from femnotch.post.averages import Circle, whole_depth, within
+from femnotch.post.peak import _rival
+
+STEEL = fn.Isotropic(E=206000, nu=0.3)
+DISK = fn.BrazilianDisk(diameter=60, slit=30, angle=30, radius=1)
+
+
+@pytest.mark.parametrize("scale", [1e-200, 1, 1e200])
+@pytest.mark.parametrize("kept", [[1] * 6, [1, 1, 1, 0, 0, 1], [1, 0, 0, 1e-9, 0, 0]])
+def test_the_extreme_principal_stresses_are_lapacks(kept, scale):
+    stress = np.random.default_rng(1).normal(size=(5, 40, 6)) * kept
+    expected = np.linalg.eigvalsh(tensor(stress))[..., [2, 0]]
+    assert extreme_principal(stress * scale) / scale == pytest.approx(expected, abs=1e-7)
+
+
+@pytest.mark.parametrize("centre", [(14.5, 0.2), (14.5, 0.0), (-14.4, -0.3)])
+@pytest.mark.parametrize("angle", [0, 20])
+def test_a_slight_shift_changes_the_sums_as_a_new_circle_does(centre, angle):
+    load = fn.DiametralCompression(force=1000, angle=angle)
+    solution = fn.solve(DISK, STEEL, load, "plane_strain")._state.solution()
+    circle, other = Circle(centre, 0.9), (centre[0] + 2e-5, centre[1] - 3e-5)
+    here, shifted = within(solution, circle, other, whole_depth(solution))
+    (there,) = within(solution, replace(circle, centre=other), None, whole_depth(solution))
+    second_order = 3 * (2e-5**2 + 3e-5**2)
+    assert shifted.volume == pytest.approx(there.volume, abs=second_order, rel=0)
+    assert shifted.energy - here.energy == pytest.approx(there.energy - here.energy, rel=1e-2, abs=0)
+
+
+def test_a_peak_that_is_only_noise_does_not_place_the_crescent():
+    # The root is compressed, and the only tension is a faint one far along the flank.
+    disk = fn.BrazilianDisk(diameter=154, slit=8.27, angle=81.35, radius=4.1e-4)
+    load = fn.DiametralCompression(force=1, angle=84.7)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", fn.AccuracyWarning)
+        fine = fn.solve(disk, STEEL, load, "plane_stress", tol=5e-5).sed(1.38)
+    assert fn.solve(disk, STEEL, load, "plane_stress").sed(1.38) == pytest.approx(fine, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("values", "rival"),
+    [([1, 5, 1, 1, 4.95], 3), ([1, 5, 1, 1, 4.5], None), ([1, 5, 4.9, 4.9, 4.95], None)],
+)
+def test_a_summit_within_the_doubt_and_beyond_a_valley_is_a_rival(values, rival):
+    distances, doubts = np.array([-2.0, -1, 0, 1, 3]), np.full(5, 0.1)
+    assert _rival(distances, np.array(values), doubts, 1) == rival
+
+
+def test_the_plastic_volume_does_not_trust_two_orders_that_agree():
+    strip = fn.NotchedStrip(width=25, length=100, thickness=2, notch=fn.UNotch(depth=4, radius=2))
+    hardening = fn.Bilinear(yield_stress=355, tangent_modulus=20000)
+    steel, load = fn.ElastoPlastic(elastic=STEEL, hardening=hardening), fn.Tension(net_stress=280)
+    volume = fn.solve(strip, steel, load, "plane_stress", tol=0.2).plastic_zone.volume
+    assert volume.error > 0.02  # the top rung lies 3 % lower
+
+
+@pytest.mark.parametrize("radius", [0, 1])
+def test_a_control_radius_that_is_lost_in_rounding_is_refused(radius):
+    load = fn.DiametralCompression(force=1000, angle=0)
+    with pytest.raises(fn.InputError, match="lost in rounding"):
+        fn.solve(replace(DISK, radius=radius), STEEL, load, "plane_strain").sed(1e-20)
