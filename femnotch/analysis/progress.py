@@ -1,8 +1,9 @@
 """The progress bar of a nonlinear run."""
 
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+
+from femnotch._watching import is_watched
 
 _QUIET_SECONDS = 2
 
@@ -10,8 +11,7 @@ _QUIET_SECONDS = 2
 @contextmanager
 def load_progress(wanted: bool | None, rung: int) -> Iterator[Callable[[float], None]]:
     """Yield a function that takes the load fraction reached."""
-    watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-    if not (watched if wanted is None else wanted):
+    if not (is_watched() if wanted is None else wanted):
         yield lambda fraction: None
         return
     from tqdm import tqdm

@@ -80,6 +80,8 @@ class Newton:
         """Equilibrium and its load factor, from a guess that meets the constraints."""
         trial, pattern = self.body.at(guess), self.constraints.force
         work = abs(trial.u @ trial.forces)
+        # A material that is soft from the start carries almost nothing at the elastic guess.
+        diverged = 1e4 * max(work, 0 if self._by_displacement else abs(load * pattern @ guess))
         # The last step's tangent may still serve, but only a new one can show a loss of stability.
         first = int(self.body.large or not self._factored)
         for self.tangents in range(first, _MOST_TANGENTS + 1):
@@ -94,7 +96,7 @@ class Newton:
                 energy = float(direction @ residual)
                 if abs(energy) <= self._tolerance * work * (1 if self.tangents < _STALLED else 100):
                     return trial, load
-                if not 0 < energy < 1e4 * work:
+                if not 0 < energy < diverged:
                     if self.tangents and not updates:
                         raise NotConverged(unstable=energy < 0)
                     break

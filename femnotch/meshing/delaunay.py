@@ -60,7 +60,7 @@ class Triangulation:
     def _in_circle(self, a: int, b: int, c: int, point: complex) -> bool:
         """Whether a point across a-b lies in the circle of a-b-c: the two face it at over 180°."""
         first, second, third = self.points[a], self.points[b], self.points[c]
-        turn = (second - third) * (first - point) / ((first - third) * (second - point))
+        turn = (second - third) * (first - point) * ((first - third) * (second - point)).conjugate()
         return turn.imag < -_TIE * abs(turn)
 
     def cavity(self, edge: Edge, point: complex) -> tuple[list[Edge], list[Edge]] | None:

@@ -40,9 +40,8 @@ def fill(
     """
     scaled, origin, scale = in_unit_box(vertices)
     mesh = _joined(scaled, loops, seams)
-    filler = _Filler(
-        mesh, sizes, complex(*origin), scale, (sizes.at_each(vertices) / scale).tolist()
-    )
+    at_vertices = (sizes.at_each(vertices) / scale).tolist()
+    filler = _Filler(mesh, sizes, complex(*origin), scale, at_vertices)
     for edge in hollows:
         filler.add_collar(edge)
     filler.refine()
@@ -51,6 +50,7 @@ def fill(
 
 
 def _joined(points: Array, loops: list[range], seams: list[Edge]) -> Triangulation:
+    """The given points in triangles. gmsh's full mesher steps in where its quick routine fails."""
     rim = [edge for loop in loops for edge in pairwise([*loop, loop[0]])]
     fixed, framed = {*rim, *seams, *((b, a) for a, b in seams)}, np.concatenate([points, _FRAME])
     mesh = Triangulation(as_complex(framed).tolist(), quick_triangles(framed), fixed)
@@ -67,6 +67,8 @@ def _joined(points: Array, loops: list[range], seams: list[Edge]) -> Triangulati
 
 
 class _Filler:
+    """Works in the unit box, where ``sizes`` are those wanted at the points of the mesh."""
+
     def __init__(
         self,
         mesh: Triangulation,
@@ -108,9 +110,8 @@ class _Filler:
         first, last = points[b] - points[a], points[c] - points[a]
         ab, bc, ca = abs(first), abs(last - first), abs(last)
         radius = ab * bc * ca / (2 * abs((first.conjugate() * last).imag) + 1e-300)
-        if 3 * radius > _WIDEST * (sizes[a] + sizes[b] + sizes[c]) or radius > _SLIMMEST * min(
-            ab, bc, ca
-        ):
+        size = (sizes[a] + sizes[b] + sizes[c]) / 3
+        if radius > _WIDEST * size or radius > _SLIMMEST * min(ab, bc, ca):
             # Biased and rounded, so that equal edges take the same turns in every unit of length.
             shortest, *turn = min((ab, a, b, c), (1.00001 * bc, b, c, a), (1.00002 * ca, c, a, b))
             heapq.heappush(self._waiting, (round(1e4 * math.log(shortest)), *turn))
@@ -130,7 +131,6 @@ class _Filler:
             row = self._size_at(start + step * complex(0.5, size / base / 2))
             centre = (abs(apex) ** 2 - apex.real) / (2 * apex.imag)
             place = complex(0.5, min(centre, row / base, _TALLEST))
-            for wall in self._try(
-                (a, b), start + step * place, _CLEAR * min(base * abs(place), row)
-            ):
+            clearance = _CLEAR * min(base * abs(place), row)
+            for wall in self._try((a, b), start + step * place, clearance):
                 self._judge(*wall, len(mesh.points) - 1)

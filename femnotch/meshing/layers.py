@@ -1,8 +1,8 @@
 """Rings of ever smaller elements round a singular point.
 
 With them, high-order elements converge exponentially at a sharp tip. They are cut from the fan
-of triangles that gmsh puts there, which takes fewer elements than a graded mesh, and reaches
-sizes that gmsh cannot.
+of triangles there, which takes fewer elements than a graded mesh, and reaches sizes that gmsh
+cannot.
 """
 
 import math

@@ -33,7 +33,9 @@ def test_a_slight_shift_changes_the_sums_as_a_new_circle_does(centre, angle):
     (there,) = within(solution, replace(circle, centre=other), None, whole_depth(solution))
     second_order = 3 * (2e-5**2 + 3e-5**2)
     assert shifted.volume == pytest.approx(there.volume, abs=second_order, rel=0)
-    assert shifted.energy - here.energy == pytest.approx(there.energy - here.energy, rel=1e-2, abs=0)
+    assert shifted.energy - here.energy == pytest.approx(
+        there.energy - here.energy, rel=1e-2, abs=0
+    )
 
 
 def test_a_peak_that_is_only_noise_does_not_place_the_crescent():

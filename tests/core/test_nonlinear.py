@@ -236,3 +236,12 @@ def test_the_faces_of_a_thick_solid_do_not_know_its_thickness():
         seds.append(result.sed(0.3, layer=(half - 2, half - 1)))
         assert abs(result.stress((0, 10.3, half))[2, 2]) < 5
     assert seds[0] == pytest.approx(seds[1], rel=0.01)
+
+
+def test_a_material_that_is_soft_from_the_start():
+    hardening = fn.RambergOsgood(K=900, n=0.99)
+    soft = fn.ElastoPlastic(elastic=fn.Isotropic(E=206000, nu=0.3), hardening=hardening)
+    strip = fn.NotchedStrip(width=10, length=40, notch=SCRATCH)
+    result = fn.solve(strip, soft, fn.Tension(gross_stress=10), "plane_stress")
+    strain = 10 / 206000 + (10 / 900) ** (1 / 0.99)
+    assert result.end_displacement == pytest.approx(40 * strain, rel=1e-3)
