@@ -81,6 +81,8 @@ def ladder_for(problem: "Problem") -> list[Resolution]:
     share = _arc_share(elastic_part(problem.material))
     # Yield can spread anywhere, so a plastic section needs several elements across it.
     span = math.inf if linear or solid else max(1.5 * min(shape.half_extent[:2]), shape.size / 8)
+    # A strip that buckles bends all along its length, and most of all at its jaws.
+    span = shape.size / 3.5 if problem.large_displacement else span
 
     def fitted(grading: Grading) -> Grading:
         growth = grading.growth
@@ -88,6 +90,7 @@ def ladder_for(problem: "Problem") -> list[Resolution]:
             growth = min(growth, _STEEPEST_IF_SINGULAR) * math.sqrt(share)
         return grading._replace(
             span=span,
+            corner_layers=max(grading.corner_layers, int(problem.large_displacement)),
             growth=growth,
             smallest_radius=(15 if problem.is_quick else 5) * min(problem.radii, default=math.inf),
             arc_step=grading.arc_step * share,

@@ -23,7 +23,8 @@ class Nsif:
 
     K_i = √(2π) lim r^(1−λ_i) σ on the bisector, with σ = σ_θθ, σ_rθ and σ_θz, and θ running
     counter-clockwise. A factor below a tenth of the leading one has its ``error`` relative to that
-    tenth. One that does not exist raises NotDefinedError.
+    tenth (a hundredth, if the leading term is not singular). One that does not exist raises
+    NotDefinedError.
     """
 
     def __init__(self, state: State, spot: Spot) -> None:

@@ -89,7 +89,11 @@ def intensity_factors(
     # Factors of different modes have different units: compare the stresses that they stand for.
     reach = 0.1 * solution.shape.clearance(site.tip)
     to_stress = {n: reach ** (mode.fields.exponent - 1) for n, mode in modes.items()}
-    leading = max(abs(values[n]) * to_stress[n] for n in modes)
+    # A term that is not singular fades towards the tip, so it is less of a yardstick.
+    leading = max(
+        abs(values[n]) * to_stress[n] * (1 if mode.fields.exponent < 1 else _SMALL)
+        for n, mode in modes.items()
+    )
     factors = {}
     for n, value in values.items():
         scale = max(abs(value), _SMALL * leading / to_stress[n])
