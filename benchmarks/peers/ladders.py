@@ -66,8 +66,8 @@ def ngsolve(job: Notched, any_order: bool = False) -> Ladder:
         Disk: [(5, 2), (5, 2.5), (6, 2), (6, 2.5), (6, 4), (7, 5)],
         Calibration: [(4, 2), (5, 1), (5, 1.5), (5, 2), (6, 2), (6, 3)],
     }.get(type(job), [(2, 1), (3, 1), (4, 0.5), (4, 1), (5, 1), (5, 1.5), (6, 2)])
-    if not any_order:
-        steps = [(5, curvature) for curvature in (0.1, 0.5, 1, 1.5, 2, 2.5, 4)]
+    if not any_order and not isinstance(job, Disk | Calibration):  # whose cheapest is order 5
+        steps = [(5, curvature) for curvature in (0.1, 0.5, 1, 1.5, 2)]
     rungs = [plane(*step, layers=0 if job.rho else 2) for step in steps]
     return Ladder(_for(job, ngsolve_script), rungs, plane(8, 8, 0.4, 0 if job.rho else 6))
 

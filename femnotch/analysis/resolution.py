@@ -43,8 +43,8 @@ _SOLID = (
     Resolution(5, Grading(0.55, 0.25, 0.3, 0.7, 1e-5, 3, 5, 0.5), 4, (0, 0.7, 0.94, 1)),
 )
 _SOLID_NONLINEAR = (
-    Resolution(5, Grading(1.0, 0.9, 0.7, 1.2, 2e-2, 0, 5, 1), 4, (0, 1)),
-    Resolution(5, Grading(0.75, 0.5, 0.45, 0.9, 5e-3, 1, 5, 1), 4, (0, 0.75, 1), substeps=2),
+    Resolution(5, Grading(0.8, 0.9, 0.7, 1.2, 2e-2, 0, 5, 1), 4, (0, 1)),
+    Resolution(5, Grading(0.65, 0.5, 0.45, 0.9, 5e-3, 1, 5, 1), 4, (0, 0.75, 1), substeps=2),
 )
 PLATE = (
     Resolution(6, Grading(1.0, 0.7, 0.5, 1.0, 1e-2, 2, 6, 1)),
