@@ -6,7 +6,7 @@ from femnotch.errors import SolveError
 from femnotch.fem.model import Model
 from femnotch.meshing.reference import function_count
 
-# Measured peak memory, in copies of the element matrices.
+# The largest peak memory seen, in copies of the element matrices.
 _COPIES = 7
 _ALWAYS_FITS = 3e8
 _CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
