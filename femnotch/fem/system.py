@@ -71,9 +71,8 @@ class System:
         orderings = orderings or Orderings(space, owner)
         condensed = None
         if not space.plies:
-            condensed = _condensation(
-                Skeleton(space, self.free, owner, orderings.band, local), reused
-            )
+            skeleton = Skeleton(space, self.free, owner, orderings.band, local)
+            condensed = _condensation(skeleton, reused)
         self._factorisation = condensed or Multifrontal(space, self.free, owner, orderings.patches)
 
     def factor(self, matrices: Array) -> None:

@@ -133,9 +133,8 @@ class _Mesher:
         )
         draft.vertices += added.tolist()
         # Euler's count fails if a point was left out.
-        if len(draft.triangles) != 2 * (len(draft.vertices) + len(shape.loops) - 2) - len(
-            draft.rim
-        ):
+        expected = 2 * (len(draft.vertices) + len(shape.loops) - 2) - len(draft.rim)
+        if len(draft.triangles) != expected:
             raise SolveError("the triangles do not fill the outline")
         add_layers(draft, shape.curves, layers, grading.ring_ratio)
         ends = np.array(list(draft.rim.values()))

@@ -69,6 +69,7 @@ def _running() -> Iterator[Any]:
         with handlers_kept():
             gmsh.initialize(readConfigFiles=False, interruptible=False)
         try:
+            gmsh.option.setNumber("General.Terminal", 0)  # a command's output may be data alone
             yield gmsh
         finally:
             gmsh.finalize()
@@ -109,7 +110,10 @@ def quick_triangles(points: Array) -> list[list[int]]:
     rounding can defeat it, and there are then none.
     """
     with _running() as gmsh:
-        found = gmsh.algorithm.triangulate(points.ravel())
+        try:
+            found = gmsh.algorithm.triangulate(points.ravel())
+        except Exception:  # gmsh raises nothing more specific
+            return []
     triangles, flat = _counter_clockwise(points, found.astype(int).reshape(-1, 3) - 1)
     return [] if flat or len(triangles) != 2 * len(points) - 6 else triangles.tolist()
 
