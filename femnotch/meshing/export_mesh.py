@@ -77,7 +77,7 @@ class _Sizes(SizeField):
                 along = math.sqrt(wall * site.radius) * np.linspace(-4, 4, 41)
                 along = np.clip(along, site.joints[0], site.joints[-1])
                 sizes = 0.3 * size * (wall + along**2 / (2 * site.radius))
-                extra += np.column_stack([site.along_edge(along)[0], sizes]).tolist()
+                extra += np.column_stack([site.edge_points(along), sizes]).tolist()
         reach = sum(arc.length for arc in arcs) / 2
         for arc in arcs:
             points = arc.at(np.linspace(0, 1, 17)).tolist()

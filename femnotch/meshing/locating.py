@@ -75,9 +75,8 @@ def place_on_rim(mesh: Mesh, points: Array) -> tuple[Array, Array]:
     s = np.minimum(np.maximum(along.real, -1), 1)
     gaps = abs(along - s - (1 - s * s) * (bulges[near, 0] / half[near]))
     # At a vertex, a curved edge is taken before a straight one, whatever the rounding.
-    best = ((gaps + 1e-9 * ((bulges[near, 0] == 0) + near / len(half))) * reach[near]).argmin(
-        axis=1
-    )
+    handicap = 1e-9 * ((bulges[near, 0] == 0) + near / len(half))
+    best = ((gaps + handicap) * reach[near]).argmin(axis=1)
     rim, rows = near[best], np.arange(len(z))
     along, s, terms = along[rows, best], s[rows, best], bulges[rim] / half[rim, None]
     # One step of Newton's method squares an error of about 1e-3.

@@ -47,7 +47,7 @@ class SizeField:
             if size := grading.arc_step * site.radius:
                 sources.append((*site.tip, _AT_ROOT * size))
                 if grading.kink_share < 1:
-                    kinks = site.along_edge(site.joints[1:-1])[0]
+                    kinks = site.edge_points(site.joints[1:-1])
                     kinks = kinks[norm(kinks - site.tip) > 1e-6 * site.radius]
                     sources += [(x, y, grading.kink_share * size) for x, y in kinks]
         for point in shape.load_points:

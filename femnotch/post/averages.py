@@ -160,8 +160,7 @@ def _images(solution: Solution, circle: Circle) -> dict[tuple[Point, int], list[
             "the control volume reaches a point load, where the energy is infinite: "
             "use a smaller radius"
         )
-    if radius - circle.offset < _SMALLEST * shape.size:
-        least = _SMALLEST * shape.size
+    if radius - circle.offset < (least := _SMALLEST * shape.size):
         raise InputError(f"the control radius is lost in rounding: it must be at least {least:.2g}")
     shifts = [0.0]
     if shape.pitch:

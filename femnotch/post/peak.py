@@ -1,7 +1,6 @@
 """The peak stress on a notch edge, and where it lies."""
 
 import math
-from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -27,9 +26,7 @@ _PLACE_DOUBT = 0.15
 @dataclass(frozen=True)
 class Peak:
     stress: Estimate
-    distances: tuple[
-        float, float
-    ]  # along the edge from the root: its own, and the other likely one
+    distances: tuple[float, float]  # along the edge from the root: its own, and a likely other
     third: float  # z, or the angle round the axis
 
 
@@ -41,7 +38,7 @@ def edge_samples(site: Site) -> Array:
         found, step = [0.0], _STEP * site.radius or 1e-3 * ends[-1]
         for end in (end for end in ends if end > 1e-9 * ends[-1]):
             start = found[-1]
-            curve = site.edge[bisect_left(joints[1:-1], sign * (start + end) / 2)]
+            curve = site.edge[site.curve_index(sign * (start + end) / 2)]
             if isinstance(curve, Arc) and site.radius:
                 count = max(math.ceil((end - start) / (_STEP * curve.radius) - 1e-6), 6)
                 step = (end - start) / count

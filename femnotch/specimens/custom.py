@@ -152,7 +152,7 @@ class CustomShape(Specimen):
         sites = []
         for site in find_sites(shape, list(notches.values())):
             names = {name for curve in site.edge for name in curve.names}
-            ends = site.along_edge(site.joints[[0, -1]])[0]
+            ends = site.edge_points(site.joints[[0, -1]])
             radial = shape.radial_axis
             on_axis = site.is_sharp and radial is not None and site.tip[radial] == 0
             is_half = any(_among(as_point(end), halves, shape.size) for end in ends)

@@ -59,7 +59,7 @@ def _match(shape: Shape, sites: list[Site], name: str, point: Point) -> int:
 
 
 def _images(shape: Shape, site: Site, name: str) -> list[Site]:
-    own = site.along_edge(site.joints[[0, -1]] * 0.9)[0]
+    own = site.edge_points(site.joints[[0, -1]] * 0.9)
     xs, ys = (
         (1, -1) if shape.mirrors[axis] and site.tip[axis] and (own[:, axis] > 0).all() else (1,)
         for axis in range(2)

@@ -58,10 +58,14 @@ class Site:
         """Where the curves of the edge begin and end, as distances along it from the root."""
         return np.array([0, *accumulate(curve.length for curve in self.edge)]) - self.root_at
 
+    def curve_index(self, distance: float) -> int:
+        """Which curve of the edge holds a signed distance from the root."""
+        return bisect_left(self.joints, distance, 1, len(self.edge)) - 1
+
     def on_edge(self, distance: float) -> tuple[complex, complex]:
         """The point of the edge at a signed distance from the root, and the normal into the
         material, each as x + iy."""
-        i = bisect_left(self.joints, distance, 1, len(self.edge)) - 1
+        i = self.curve_index(distance)
         curve, t = self.edge[i], (distance - self.joints[i]) / self.edge[i].length
         return complex(*curve.point(t)), 1j * curve.heading(t)
 
