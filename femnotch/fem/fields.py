@@ -4,6 +4,7 @@ Every field holds two solutions on one mesh: the one reported, and one of the ne
 Their difference is the source of every error estimate.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -77,10 +78,13 @@ class Displacement:
         coefficients = local.mT[:, None] @ slope_coefficients(space.order).mT
         self._coefficients = coefficients.reshape(len(local), -1, local.shape[1])
 
-    def at(self, places: Places) -> tuple[Array, Array]:
+    def at(self, places: Places, added: Sequence["Share"] = ()) -> tuple[Array, Array]:
         """The unknowns, and slots × unknowns, each as (·, orders, levels, points of all groups)."""
         space, (_, nz, nc) = self.space, self.space.shape
-        values = places.polynomials(self._coefficients.take(places.elements, 0))
+        coefficients = self._coefficients.take(places.elements, 0)
+        for other, share in added:
+            coefficients += share * other._coefficients.take(places.elements, 0)
+        values = places.polynomials(coefficients)
         values = values.reshape(3, 2 * nc, nz, *values.shape[1:])
         if space.plies:
             table = space.plies.table(places.third.ravel()).reshape(*places.third.shape, 3, nz)
@@ -93,6 +97,10 @@ class Displacement:
         values = values[: len(maps)].reshape(len(maps), -1, maps.shape[2])
         shape = -1, 2, u.shape[1], maps.shape[2]
         return u.reshape(shape), np.einsum("dsp,dxp->sxp", maps, values).reshape(shape)
+
+
+# Another displacement of the same space, and how much of it there is: (groups or 1, 1, 1).
+Share = tuple[Displacement, Array]
 
 
 def on_levels(table: Array, values: Array) -> Array:
@@ -116,9 +124,11 @@ class ElasticField:
     displacement: Displacement
     stiffness: Array
 
-    def sample(self, places: Places, with_displacement: bool) -> Sample:
+    def sample(
+        self, places: Places, with_displacement: bool, added: Sequence[Share] = ()
+    ) -> Sample:
         space, groups = self.displacement.space, len(places.elements)
-        u, slots = self.displacement.at(places)
+        u, slots = self.displacement.at(places, added)
         strain = apply(space.kinematics.strain, slots).reshape(6, 2, u.shape[2], groups, -1)
         if space.kinematics.harmonic:
             waves = np.array([np.cos(places.third), np.sin(places.third)])[:, None, ..., None]

@@ -1,12 +1,13 @@
 """A solved model, seen as the whole specimen: symmetry is undone here and nowhere else."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import product
 
 import numpy as np
 
 from femnotch._arrays import ENGINEERING, VOIGT_PAIRS, Array, congruence
-from femnotch.fem.fields import Field, Places, Sample
+from femnotch.fem.fields import ElasticField, Field, Places, Sample
 from femnotch.fem.plies import Plies
 from femnotch.meshing.locating import locate, place_on_rim
 from femnotch.meshing.mesh import Mesh
@@ -30,6 +31,13 @@ class Term:
     @property
     def harmonic(self) -> bool:
         return self.action == "bending"
+
+    def weights(self, flips: Array) -> Array:
+        """Its weight on mirror images (..., 3)."""
+        weights = np.full(flips.shape[:-1], float(self.weight))
+        for axis in (axis for axis in range(2) if self.parity[axis] < 0):
+            weights *= flips[..., axis]
+        return weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +71,12 @@ class Solution:
         parities = {term.parity[axis] for term in self.terms}
         return parities.pop() if self.mesh.folded[axis] and len(parities) == 1 else 0
 
+    @cached_property
+    def _alike(self) -> list[list[Term]]:
+        """The terms, by the space that they share. Only linear ones come more than one at a time."""
+        actions = dict.fromkeys(term.action for term in self.terms)
+        return [[term for term in self.terms if term.action == action] for action in actions]
+
     def places(self, elements: Array, xi: Array, third: Array | float = 0.0) -> Places:
         """Reference points, (points, 2) or (groups, points, 2), in the given elements.
 
@@ -81,22 +95,26 @@ class Solution:
         """
         flips = np.array(flip).reshape(-1, 1, 1, 3)
         mirrored = flips.min() < 0
-        if not mirrored:
-            flips = flips[:1]
-        elif len(flips) > 1:
-            flips = np.tile(flips, (len(places.third), 1, 1, 1))
         total = None
-        for term in self.terms:
-            part = term.field.sample(places, with_displacement)
-            if mirrored or term.weight != 1:
-                weight: Array | float = term.weight
-                for axis in (axis for axis in range(2) if term.parity[axis] < 0):
-                    weight = weight * flips[..., axis, None]
-                factor = weight * flips[..., VOIGT_PAIRS[:, 0]] * flips[..., VOIGT_PAIRS[:, 1]]
+        for lead, *others in self._alike:
+            if others:  # it is faster to add polynomials than their samples
+                assert isinstance(lead.field, ElasticField)
+                added = [
+                    (term.field.displacement, term.weights(flips) / lead.weights(flips))
+                    for term in others
+                    if isinstance(term.field, ElasticField)
+                ]
+                part = lead.field.sample(places, with_displacement, added)
+            else:
+                part = lead.field.sample(places, with_displacement)
+            if mirrored or lead.weight != 1:
+                each = np.tile(flips, (len(places.third), 1, 1, 1)) if len(flips) > 1 else flips
+                weight = lead.weights(each)[..., None]
+                factor = weight * each[..., VOIGT_PAIRS[:, 0]] * each[..., VOIGT_PAIRS[:, 1]]
                 part.strain *= factor
                 part.stress *= factor
                 if with_displacement:
-                    part.displacement *= weight * flips
+                    part.displacement *= weight * each
             if total is None:
                 total = part
             else:

@@ -17,7 +17,9 @@ from femnotch.meshing.mesh import Mesh
 from femnotch.meshing.reference import line_rule
 from femnotch.post.polynomials import real_roots, value_at
 
-_CORNERS = (0j, 1 + 0j, 1j)
+# Each side's first corner and last, and its start and step in reference coordinates.
+_SIDES = ((0, 1, 0j, 1 + 0j), (1, 2, 1 + 0j, 1j - 1), (2, 0, 1j, -1j))
+_NEXT = np.array([1, 2, 0])
 _LONGEST_ARC = 0.9  # radians that one Gauss rule spans
 
 # An element, and the hub. Then the start of a line and its step, all in reference coordinates, and
@@ -33,13 +35,15 @@ def clip(mesh: Mesh, centre: complex, radius: float, side: int = 0) -> list[Fan]
     reached = abs(as_complex(mesh.centroids) - centre) < radius + mesh.reach
     near = (reached & (mesh.centroids[:, 1] * side > 0) if side else reached).nonzero()[0]
     corners = (as_complex(mesh.corners[near]) - centre) / radius
-    whole = abs(corners).max(axis=1) + 0.3 / radius * (mesh.curved * mesh.reach)[near] <= 1
-    fans: list[Fan] = []
-    for element, own, is_whole in zip(near.tolist(), corners.tolist(), whole.tolist(), strict=True):
-        if is_whole:
-            fans.append((element, 0j, 1 + 0j, 1j - 1, 0.0))
-        else:
-            fans += _fans(element, _outline(mesh, element, own, radius), centre, radius)
+    steps = corners[:, _NEXT] - corners
+    along = np.minimum(np.maximum(-(corners / steps).real, 0), 1)
+    bulge = 0.3 / radius * mesh.curved[near] * mesh.reach[near]
+    whole = abs(corners).max(axis=1) + bulge <= 1
+    touched = abs(corners + along * steps).min(axis=1) - bulge < 1
+    fans: list[Fan] = [(element, 0j, 1 + 0j, 1j - 1, 0.0) for element in near[whole].tolist()]
+    cut = touched & ~whole
+    for element, own in zip(near[cut].tolist(), corners[cut].tolist(), strict=True):
+        fans += _fans(element, _outline(mesh, element, own, radius), centre, radius)
     return fans
 
 
@@ -75,9 +79,8 @@ def fan_rule(
 def _outline(mesh: Mesh, element: int, corners: list[complex], radius: float) -> list[_Stop]:
     """The sides of an element in turn, cut where they cross the unit circle."""
     stops: list[_Stop] = []
-    for side, last in enumerate((1, 2, 0)):
+    for side, last, xi, along in _SIDES:
         start, step = corners[side], corners[last] - corners[side]
-        xi, along = _CORNERS[side], _CORNERS[last] - _CORNERS[side]
         if bulge := mesh.curved_sides.get((element, side)):
             # The third side runs against its edge.
             curve = [c / radius * (-1 if side == 2 else 1) ** k for k, c in enumerate(bulge)]
@@ -88,14 +91,16 @@ def _outline(mesh: Mesh, element: int, corners: list[complex], radius: float) ->
                 inside = abs(value_at(curve, (a + b) / 2)) < 1
                 stops.append((xi + (a + 1) / 2 * along, value_at(curve, a), inside))
             continue
-        nearest = -(start / step).real
-        gap = 1 - abs(start + nearest * step) ** 2
-        spread = math.sqrt(gap) / abs(step) if gap > 0 else 0.0
-        enters, leaves = nearest - spread, nearest + spread
+        seen = -start / step
+        if (gap := 1 / abs(step) ** 2 - seen.imag**2) <= 0:
+            stops.append((xi, start, False))
+            continue
+        spread = math.sqrt(gap)
+        enters, leaves = seen.real - spread, seen.real + spread
         stops.append((xi, start, enters <= 0 < leaves))
-        if spread and 0 < enters < 1:
+        if 0 < enters < 1:
             stops.append((xi + enters * along, start + enters * step, True))
-        if spread and 0 < leaves < 1:
+        if 0 < leaves < 1:
             stops.append((xi + leaves * along, start + leaves * step, False))
     return stops
 
