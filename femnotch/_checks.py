@@ -19,19 +19,25 @@ def number(
     at_most: float | None = None,
 ) -> float:
     """Return ``value`` as a finite float within the given bounds, or raise InputError."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+    is_real = type(value) in (float, int) or (
+        isinstance(value, numbers.Real) and not isinstance(value, bool)
+    )
+    if not is_real or not math.isfinite(value):
         raise InputError(f"{name} = {value!r}: it must be a finite number")
     checked = float(value)
-    bounds = {
-        "greater than": (above, above is None or checked > above),
-        "at least": (at_least, at_least is None or checked >= at_least),
-        "less than": (below, below is None or checked < below),
-        "at most": (at_most, at_most is None or checked <= at_most),
-    }
-    if not all(holds for _, holds in bounds.values()):
-        allowed = (
-            f"{words} {limit:g}" for words, (limit, _) in bounds.items() if limit is not None
-        )
+    if (
+        (above is not None and checked <= above)
+        or (at_least is not None and checked < at_least)
+        or (below is not None and checked >= below)
+        or (at_most is not None and checked > at_most)
+    ):
+        bounds = {
+            "greater than": above,
+            "at least": at_least,
+            "less than": below,
+            "at most": at_most,
+        }
+        allowed = (f"{words} {limit:g}" for words, limit in bounds.items() if limit is not None)
         raise InputError(f"{name} = {checked:g}: it must be {' and '.join(allowed)}")
     return checked
 

@@ -24,7 +24,7 @@ class Resolution(NamedTuple):
 # The columns of Grading: growth, arc step, corner share, fan step, tip depth, corner layers, the
 # order of the geometry, kink share and ring ratio.
 _PLANE = (
-    Resolution(5, Grading(1.0, 0.4, 0.5, 0.8, 3e-4, 2, 5, 1)),
+    Resolution(5, Grading(1.1, 0.4, 0.5, 0.8, 3e-4, 2, 5, 1, longest=2)),
     Resolution(6, Grading(0.8, 0.28, 0.35, 0.7, 1e-5, 5, 6, 0.4, 0.3)),
     Resolution(7, Grading(0.55, 0.17, 0.25, 0.55, 1e-7, 8, 7, 0.15, 0.36)),
     Resolution(8, Grading(0.45, 0.11, 0.17, 0.42, 1e-8, 12, 8, 0.06, 0.42)),
@@ -54,7 +54,7 @@ PLATE = (
 # The tolerance that each plane rung usually meets; tighter ones start further up.
 _USUALLY_MET = (1e-4, 3e-6, 1e-7)
 _MOST_RUNGS = 4
-_STEEPEST_IF_SINGULAR = 0.85
+_STEEPEST, _STEEPEST_IF_SINGULAR = 1.1, 0.85  # growth, in an isotropic material
 _EXTRAPOLATED_TIP = 1e-2  # a factor that is extrapolated to the tip needs three more rings
 
 
@@ -88,8 +88,10 @@ def ladder_for(problem: "Problem") -> list[Resolution]:
         growth = grading.growth
         if singular:
             growth = min(growth, _STEEPEST_IF_SINGULAR) * math.sqrt(share)
+        elif problem.is_quick:
+            growth = min(growth, _STEEPEST * math.sqrt(share))
         return grading._replace(
-            span=span,
+            span=min(span, shape.size) if singular else span,
             corner_layers=max(grading.corner_layers, int(problem.large_displacement)),
             growth=growth,
             smallest_radius=(15 if problem.is_quick else 5) * min(problem.radii, default=math.inf),

@@ -54,7 +54,7 @@ def patches_of(space: Space, owner: Array) -> list[Patch]:
             if len(touching[node]) == 2 and (other := min(touching[node])) < len(patches):
                 closed[other].add(node)
         for other, inner in closed.items():
-            size = sum(sizes[node] for node in (patch.outline | patches[other].outline) - inner)
+            size = _size((patch.outline | patches[other].outline) - inner, sizes)
             heapq.heappush(offers, (size, other, len(patches), inner))
         patches.append(patch)
 
@@ -74,23 +74,27 @@ def patches_of(space: Space, owner: Array) -> list[Patch]:
     return _depth_first(patches, sizes)
 
 
+def _size(nodes: Iterable[int], sizes: list[int]) -> int:
+    return sum(map(sizes.__getitem__, nodes))
+
+
 def _depth_first(patches: list[Patch], sizes: list[int]) -> list[Patch]:
     """Reordered so that few finished parts wait at any time.
 
     A whole takes in the parts of a part, if the larger front costs less than handing on would.
     """
-
-    def size(nodes: Iterable[int]) -> int:
-        return sum(sizes[node] for node in nodes)
-
     order, waiting = [], [len(patches) - 1]
     while waiting:
         order.append(waiting.pop())
         whole = patches[order[-1]]
-        front, offered, whole.parts = size(whole.inner) + size(whole.outline), [*whole.parts], ()
+        front, offered, whole.parts = (
+            _size([*whole.inner, *whole.outline], sizes),
+            [*whole.parts],
+            (),
+        )
         while offered:
             part = patches[i := offered.pop()]
-            inner, outline = size(part.inner), size(part.outline)
+            inner, outline = _size(part.inner, sizes), _size(part.outline, sizes)
             added = inner * ((front + inner) ** 2 - (outline + inner) ** 2)
             if part.parts and added < _CALLS + _COPYING * outline**2:
                 whole.inner, front = part.inner + whole.inner, front + inner

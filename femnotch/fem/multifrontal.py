@@ -6,7 +6,7 @@ work is in LAPACK's matrix products.
 """
 
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import numpy as np
 from scipy.linalg import blas, lapack
@@ -18,7 +18,9 @@ from femnotch.fem.space import Space
 
 # The lower triangle of a front: inner by inner, outline by inner, and outline by outline.
 _Blocks = list[Array]
-_Range = tuple[slice, slice]
+# Equations that follow one another in a part and in its whole: whether they are inner (0) or on the
+# outline (1) of the whole, their range there, and their range in the part.
+_Run = tuple[int, slice, slice]
 
 
 @dataclass
@@ -26,8 +28,7 @@ class _Front:
     inner: slice  # of the equations
     outline: Array
     element: int
-    # For each part: a range of what it hands on, and the block and range that this is added to.
-    parts: dict[int, list[tuple[_Range, int, _Range]]]
+    parts: dict[int, list[_Run]]
 
     @property
     def sizes(self) -> tuple[int, int]:
@@ -42,25 +43,27 @@ class Multifrontal:
         rank[in_order] = np.arange(len(in_order))
         self._equation_of, self._count = numbered(space, free, owner, rank[node_of])
         self._equations = self._equation_of[space.dofs]
-        self._sorted = self._equations.argsort(axis=1)
+        self._sorted = self._equations.argsort(axis=1, kind="stable")  # the fastest on long runs
         untied = owner == np.arange(len(owner))
         self._has_ties = not untied.all()
         own = np.bincount(node_of, free.reshape(-1, space.block).sum(axis=1) * untied)
         # Nodes are known by their ranks from here on, and each has a range of the equations.
         starts = [0, *own[in_order].astype(int).cumsum().tolist()]
         ranks, equations = rank.tolist(), np.arange(self._count)
-        outlines = [sorted(ranks[node] for node in patch.outline) for patch in patches]
+        outlines = [sorted(map(ranks.__getitem__, patch.outline)) for patch in patches]
+        of_node = [equations[first:end] for first, end in pairwise(starts)]
         self._fronts: list[_Front] = []
         done = 0
         for patch, outline in zip(patches, outlines, strict=True):
             inner = range(done, done := done + len(patch.inner))
-            pieces = [equations[starts[node] : starts[node + 1]] for node in outline]
+            pieces = [of_node[node] for node in outline]
             parts = {}
             if patch.parts:
                 rows = {node: (0, starts[node] - starts[inner.start]) for node in inner}
                 offsets = accumulate(map(len, pieces), initial=0)
                 rows |= {node: (1, row) for node, row in zip(outline, offsets, strict=False)}
-                parts = {i: _additions(outlines[i], rows, starts) for i in patch.parts}
+                longest_first = sorted(patch.parts, key=lambda i: -len(outlines[i]))
+                parts = {i: _runs(outlines[i], rows, starts) for i in longest_first}
             own_range = slice(starts[inner.start], starts[inner.stop])
             shared = np.concatenate(pieces) if pieces else equations[:0]
             self._fronts.append(_Front(own_range, shared, patch.element, parts))
@@ -99,18 +102,17 @@ class Multifrontal:
     def solve(self, force: Array) -> Array:
         x = np.bincount(self._equation_of, force, self._count + 1)
         for inner, outline, pivots, coupling in self._factors:
-            x[inner] = found = blas.dtrsv(pivots, x[inner], lower=1)
-            x[outline] -= coupling.dot(found)
+            if np.count_nonzero(x[inner]):  # a load acts on few patches
+                x[inner] = found = blas.dtrsv(pivots, x[inner], lower=1)
+                x[outline] -= coupling.dot(found)
         for inner, outline, pivots, coupling in reversed(self._factors):
             x[inner] = blas.dtrsv(pivots, x[inner] - x[outline].dot(coupling), lower=1, trans=1)
         x[-1] = 0
         return x[self._equation_of]
 
 
-def _additions(
-    nodes: list[int], rows: dict[int, tuple[int, int]], starts: list[int]
-) -> list[tuple[_Range, int, _Range]]:
-    """How a part with these nodes on its outline is added, in as few rectangles as will do."""
+def _runs(nodes: list[int], rows: dict[int, tuple[int, int]], starts: list[int]) -> list[_Run]:
+    """How a part with these nodes on its outline is added, in as few runs as will do."""
     runs: list[list[int]] = []  # inner (0) or outline (1), first row there and here, and length
     here = 0
     for node in nodes:
@@ -120,21 +122,20 @@ def _additions(
         elif length:
             runs.append([kind, there, here, length])
         here += length
-    spans = [(kind, slice(a, a + length), slice(b, b + length)) for kind, a, b, length in runs]
-    return [
-        ((row[2], column[2]), row[0] + column[0], (row[1], column[1]))
-        for i, row in enumerate(spans)
-        for column in spans[: i + 1]
-    ]
+    return [(kind, slice(a, a + length), slice(b, b + length)) for kind, a, b, length in runs]
 
 
 def _from_parts(front: _Front, handed_on: dict[int, Array]) -> _Blocks:
     inner, outline = front.sizes
     shapes = (inner, inner), (outline, inner), (outline, outline)
     blocks = [np.zeros(shape, order="F") for shape in shapes]
-    for part, additions in front.parts.items():
+    for count, (part, runs) in enumerate(front.parts.items()):
         rest = handed_on.pop(part)
-        for here, block, there in additions:
-            target = blocks[block][there]
-            target += rest[here]
+        for i, (kind, there, here) in enumerate(runs):
+            for other_kind, other_there, other_here in runs[: i + 1]:
+                target = blocks[kind + other_kind][there, other_there]
+                if count:
+                    target += rest[here, other_here]
+                else:  # a copy takes a fifth of the time of a sum
+                    target[...] = rest[here, other_here]
     return blocks

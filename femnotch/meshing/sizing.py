@@ -15,7 +15,8 @@ _CLUSTERED = np.geomspace(1e-9, 0.25, 32)
 _FIRST_SAMPLES = np.concatenate([[0], _CLUSTERED, [0.375, 0.5, 0.625], 1 - _CLUSTERED[::-1], [1]])
 _MOST_SEGMENTS = 20_000
 _PAIRS_AT_ONCE = 20_000  # of points and sources; beyond it the distant sources are dropped first
-_AT_ROOT = 0.5  # of the size along the arc, since the stress falls fastest into the material
+_FEW = 40  # sources; up to so many, a plain loop is faster than NumPy
+_AT_ROOT = 0.45  # of the size along the arc, since the stress falls fastest into the material
 
 
 class Grading(NamedTuple):
@@ -30,6 +31,7 @@ class Grading(NamedTuple):
     order: int  # of the geometry
     kink_share: float = 1.0  # size where a root arc meets a flank, as a share of that on the arc
     ring_ratio: float = 0.25  # of the sizes of neighbouring rings round a singular point
+    longest: float = 1.0  # the largest elements, in corner shares of the shape's size
     smallest_radius: float = math.inf  # a tip is resolved as if its clearance were at most this
     span: float = math.inf  # the largest elements are as if the shape were at most this long
 
@@ -58,16 +60,22 @@ class SizeField:
             if not isinstance(curve, Line):
                 sources += _curvature_sources(curve, grading.arc_step)
         self._keep(np.array(sources).reshape(-1, 3))
-        self._largest = min(shape.size, grading.span) * grading.corner_share
+        self._largest = min(grading.longest * shape.size, grading.span) * grading.corner_share
 
     def _keep(self, sources: Array) -> None:
         """Rows of x, y and the size there."""
         self._sources = sources
         self._centres, self._sizes = as_complex(sources[:, :2]), sources[:, 2]
+        self._few = [(complex(x, y), size) for x, y, size in sources[:_FEW].tolist()]
 
     def at(self, point: complex) -> float:
-        sizes = self._sizes + self.grading.growth * abs(self._centres - point)
-        return min(float(sizes[sizes.argmin()]), self._largest) if len(sizes) else self._largest
+        growth, least = self.grading.growth, self._largest
+        if len(self._sizes) > len(self._few):
+            return min(float((self._sizes + growth * abs(self._centres - point)).min()), least)
+        for centre, size in self._few:
+            if (size := size + growth * abs(centre - point)) < least:
+                least = size
+        return least
 
     def at_each(self, points: Array) -> Array:
         """The sizes at points (n, 2), of which those that follow one another lie close."""
