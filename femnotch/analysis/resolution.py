@@ -24,7 +24,7 @@ class Resolution(NamedTuple):
 # The columns of Grading: growth, arc step, corner share, fan step, tip depth, corner layers, the
 # order of the geometry, kink share and ring ratio.
 _PLANE = (
-    Resolution(5, Grading(1.1, 0.4, 0.5, 0.8, 3e-4, 2, 5, 1, longest=2)),
+    Resolution(5, Grading(1.1, 0.4, 0.5, 0.8, 3e-4, 2, 5, 1, root_share=0.45, longest=2)),
     Resolution(6, Grading(0.8, 0.28, 0.35, 0.7, 1e-5, 5, 6, 0.4, 0.3)),
     Resolution(7, Grading(0.55, 0.17, 0.25, 0.55, 1e-7, 8, 7, 0.15, 0.36)),
     Resolution(8, Grading(0.45, 0.11, 0.17, 0.42, 1e-8, 12, 8, 0.06, 0.42)),

@@ -36,8 +36,8 @@ class Constraints:
     redundant: bool
 
     def centred(self, u: Array) -> Array:
-        """The displacement less the mean of the rigid motions that nothing holds."""
-        return u - (self.motion_weights @ u) @ self.pinned_motions
+        """Displacements (..., unknowns) less the mean of the rigid motions that nothing holds."""
+        return u - u @ self.motion_weights.T @ self.pinned_motions
 
 
 def constrain(integrator: Integrator, shape: Shape, case: LoadCase) -> Constraints:

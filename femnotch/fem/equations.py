@@ -24,7 +24,7 @@ def numbered(space: Space, free: Array, owner: Array, places: Array) -> tuple[Ar
     """
     in_order = places.argsort(kind="stable")
     in_order = in_order[owner[in_order] == in_order]
-    unknowns = (in_order[:, None] * space.block + np.arange(space.block)).ravel()
+    unknowns = np.arange(space.size).reshape(-1, space.block).take(in_order, 0).ravel()
     unknowns = unknowns[free[unknowns]]
     numbers = np.full(space.size, len(unknowns))
     numbers[unknowns] = np.arange(len(unknowns))

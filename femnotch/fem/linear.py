@@ -41,7 +41,7 @@ def solve_linear(model: Model, loadings: Sequence[Loading]) -> Solution:
             if len(constraints.at_points):
                 shape = _with_reactions(shape, space, constraints, matrices, pair[0])
             work += pair @ constraints.force * space.images
-            solved.append((case, space, np.array([constraints.centred(u) for u in pair])))
+            solved.append((case, space, constraints.centred(pair)))
         moved = work / loading.resultant
         scale = np.ones(2) if loading.displacement is None else loading.displacement / moved
         scales.append(scale)

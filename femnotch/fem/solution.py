@@ -73,7 +73,7 @@ class Solution:
 
     @cached_property
     def _alike(self) -> list[list[Term]]:
-        """The terms, by the space that they share. Only linear ones come more than one at a time."""
+        """The terms, by the space that they share. Only linear ones come several at a time."""
         actions = dict.fromkeys(term.action for term in self.terms)
         return [[term for term in self.terms if term.action == action] for action in actions]
 

@@ -79,7 +79,7 @@ class Space:
     @cached_property
     def dofs(self) -> Array:
         """The unknowns of each element."""
-        dofs = self.functions[..., None] * self.block + np.arange(self.block)
+        dofs = np.arange(self.size).reshape(-1, self.block).take(self.functions, 0)
         return dofs.reshape(len(dofs), -1)
 
     def lower_dofs(self) -> Array:

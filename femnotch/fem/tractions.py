@@ -12,19 +12,14 @@ from femnotch.specimens.loading import EdgeTraction
 
 # A user's function may jump, or be narrow. Both orders share its forces, so the error estimate
 # cannot see a mistake in them: they are integrated twice, on so many panels, and must agree.
-_PANELS = 30_011, 18_517
+_PANELS = (30_011, 18_517), (300_007, 185_177)
 _AGREEMENT = 3e-4
 
 
 def add_traction(force: Array, space: Space, traction: EdgeTraction) -> None:
     rim = space.mesh.rim_named(traction.on)
     if traction.is_function:
-        nodal, check = (_finely(space, traction, rim, panels) for panels in _PANELS)
-        if abs(nodal - check).sum() > _AGREEMENT * abs(nodal).sum():
-            raise InputError(
-                f"the traction on {traction.on!r} varies too sharply to integrate: give the part "
-                "that it loads an edge of its own"
-            )
+        nodal = _checked(space, traction, rim)
     else:
         nodal = _nodal(space, traction, rim, *_gauss(space.order))
     _, z_weights, z_table = space.through_rule()
@@ -40,6 +35,17 @@ def _weighted_functions(order: int, t: Array, weights: Array) -> Array:
 def _gauss(order: int) -> tuple[Array, Array]:
     t, weights = line_rule(order + 4)
     return t, _weighted_functions(order, t, weights)
+
+
+def _checked(space: Space, traction: EdgeTraction, rim: Array) -> Array:
+    for pair in _PANELS:
+        nodal, check = (_finely(space, traction, rim, panels) for panels in pair)
+        if abs(nodal - check).sum() <= _AGREEMENT * abs(nodal).sum():
+            return nodal
+    raise InputError(
+        f"the traction on {traction.on!r} varies too sharply to integrate: give the part that it "
+        "loads an edge of its own"
+    )
 
 
 def _finely(space: Space, traction: EdgeTraction, rim: Array, panels: int) -> Array:

@@ -7,6 +7,7 @@ only the sizes on the outline, and take several times as long.
 
 import heapq
 import math
+from collections.abc import Iterable
 from itertools import pairwise
 
 import numpy as np
@@ -79,7 +80,7 @@ class _Filler:
     ) -> None:
         self._mesh, self._field, self._origin, self._scale = mesh, field, origin, scale
         self._sizes = sizes
-        self._waiting: list[tuple[int, ...]] = []
+        self._waiting: list[tuple[int, tuple[int, int, int]]] = []
 
     def _size_at(self, point: complex) -> float:
         return self._field.at(self._origin + self._scale * point) / self._scale
@@ -104,24 +105,28 @@ class _Filler:
         start, end = (self._mesh.points[i] for i in edge)
         self._try(edge, start + (end - start) * _COLLAR, _COLLAR_CLEAR * abs(end - start))
 
-    def _judge(self, a: int, b: int, c: int) -> None:
-        """Queue a triangle that is too large or too slim, by its shortest edge."""
+    def _judge(self, triangles: Iterable[tuple[int, int, int]]) -> None:
+        """Queue those that are too large or too slim, by their shortest edges."""
         points, sizes = self._mesh.points, self._sizes
-        first, last = points[b] - points[a], points[c] - points[a]
-        ab, bc, ca = abs(first), abs(last - first), abs(last)
-        radius = ab * bc * ca / (2 * abs((first.conjugate() * last).imag) + 1e-300)
-        size = (sizes[a] + sizes[b] + sizes[c]) / 3
-        if radius > _WIDEST * size or radius > _SLIMMEST * min(ab, bc, ca):
+        for a, b, c in triangles:
+            first, last = points[b] - points[a], points[c] - points[a]
+            ab, bc, ca = abs(first), abs(last - first), abs(last)
+            radius = ab * bc * ca / (2 * abs((first.conjugate() * last).imag) + 1e-300)
             # Biased and rounded, so that equal edges take the same turns in every unit of length.
-            shortest, *turn = min((ab, a, b, c), (1.00001 * bc, b, c, a), (1.00002 * ca, c, a, b))
-            heapq.heappush(self._waiting, (round(1e4 * math.log(shortest)), *turn))
+            shortest, turn = ab, (a, b, c)
+            if 1.00001 * bc < shortest:
+                shortest, turn = 1.00001 * bc, (b, c, a)
+            if 1.00002 * ca < shortest:
+                shortest, turn = 1.00002 * ca, (c, a, b)
+            size = (sizes[a] + sizes[b] + sizes[c]) / 3
+            if radius > _WIDEST * size or radius > _SLIMMEST * shortest:
+                heapq.heappush(self._waiting, (round(1e4 * math.log(shortest)), turn))
 
     def refine(self) -> None:
         mesh, sizes = self._mesh, self._sizes
-        for triangle in mesh.triangles():
-            self._judge(*triangle)
+        self._judge(mesh.triangles())
         while self._waiting:
-            _, a, b, c = heapq.heappop(self._waiting)
+            _, (a, b, c) = heapq.heappop(self._waiting)
             if mesh.apex.get((a, b)) != c:
                 continue
             start, step = mesh.points[a], mesh.points[b] - mesh.points[a]
@@ -132,5 +137,5 @@ class _Filler:
             centre = (abs(apex) ** 2 - apex.real) / (2 * apex.imag)
             place = complex(0.5, min(centre, row / base, _TALLEST))
             clearance = _CLEAR * min(base * abs(place), row)
-            for wall in self._try((a, b), start + step * place, clearance):
-                self._judge(*wall, len(mesh.points) - 1)
+            new, walls = len(mesh.points), self._try((a, b), start + step * place, clearance)
+            self._judge([(first, second, new) for first, second in walls])

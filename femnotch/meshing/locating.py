@@ -48,7 +48,7 @@ def to_reference(mesh: Mesh, elements: Array, points: Array) -> tuple[Array, Arr
 
     With them come the ``duals`` there: a step dz moves them by the imaginary part of dz × duals.
     """
-    offsets, geometry = points - as_complex(mesh.corners[elements, :1]), mesh.geometry[elements]
+    offsets, geometry = points - mesh.origins[elements], mesh.geometry[elements]
     xi = (offsets[..., None] * _duals(as_complex(mesh.sides[elements, None]))).imag
     for _ in range(12):
         values = (monomials(mesh.order, xi) @ geometry).view(complex)
@@ -80,9 +80,10 @@ def place_on_rim(mesh: Mesh, points: Array) -> tuple[Array, Array]:
     rim, rows = near[best], np.arange(len(z))
     along, s, terms = along[rows, best], s[rows, best], bulges[rim] / half[rim, None]
     # One step of Newton's method squares an error of about 1e-3.
-    powers = np.vander(s, mesh.order + 1, increasing=True)
-    slopes = 1 + np.vecdot(powers[:, :-1], terms[:, 1:] * np.arange(1, mesh.order + 1))
-    s = s + ((along - s - np.vecdot(powers, terms)) / slopes).real
+    degrees = np.arange(mesh.order + 1)
+    powers = s[:, None] ** degrees
+    slopes = 1 + ((terms * degrees)[:, 1:] * powers[:, :-1]).sum(axis=1)
+    s = s + ((along - s - (terms * powers).sum(axis=1)) / slopes).real
     elements, sides = (index[rim] for index in mesh.rim_sides)
     return elements, _SIDE_MIDDLES[sides] + s[:, None] * _HALF_SIDES[sides]
 

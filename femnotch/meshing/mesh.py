@@ -35,10 +35,12 @@ class Mesh:
     @cached_property
     def _edges(self) -> tuple[Array, Array, Array]:
         count = len(self.vertices)
-        keys = self.triangles[:, EDGES[:, 0]] * count + self.triangles[:, EDGES[:, 1]]
-        unique, first, inverse = np.unique(keys.ravel(), return_index=True, return_inverse=True)
-        rim = np.searchsorted(unique, self.rim[:, 0] * count + self.rim[:, 1])
-        return inverse.reshape(-1, 3), rim, first
+        keys = self.triangles.take(EDGES, 1) @ (count, 1)
+        order = keys.ravel().argsort(kind="stable")
+        in_order = keys.take(order)
+        first = order[np.concatenate([[True], in_order[1:] != in_order[:-1]])]
+        unique = keys.take(first)
+        return unique.searchsorted(keys), unique.searchsorted(self.rim @ (count, 1)), first
 
     @property
     def element_edges(self) -> Array:
@@ -69,6 +71,11 @@ class Mesh:
     @cached_property
     def corners(self) -> Array:
         return self.vertices[self.triangles]
+
+    @cached_property
+    def origins(self) -> Array:
+        """The first vertex of each element, as x + iy in a column."""
+        return self.corners.view(complex)[:, 0]
 
     @cached_property
     def centroids(self) -> Array:
@@ -143,7 +150,8 @@ class Mesh:
         """As ``mapping``, from monomials of at least the geometry's order."""
         values = powers[..., : self.geometry.shape[1]] @ self.geometry[elements]
         jacobians = values[..., :4].reshape(*values.shape[:2], 2, 2)
-        return values[..., 4:] + self.corners[elements, :1], jacobians
+        points = values.view(complex)[..., 2] + self.origins[elements]
+        return points[..., None].view(float), jacobians
 
     def unfolded(self, axis: int) -> "Mesh":
         """The mesh joined to its mirror image. A crack on the mirror line stays open."""

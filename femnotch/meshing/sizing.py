@@ -16,7 +16,6 @@ _FIRST_SAMPLES = np.concatenate([[0], _CLUSTERED, [0.375, 0.5, 0.625], 1 - _CLUS
 _MOST_SEGMENTS = 20_000
 _PAIRS_AT_ONCE = 20_000  # of points and sources; beyond it the distant sources are dropped first
 _FEW = 40  # sources; up to so many, a plain loop is faster than NumPy
-_AT_ROOT = 0.45  # of the size along the arc, since the stress falls fastest into the material
 
 
 class Grading(NamedTuple):
@@ -31,6 +30,7 @@ class Grading(NamedTuple):
     order: int  # of the geometry
     kink_share: float = 1.0  # size where a root arc meets a flank, as a share of that on the arc
     ring_ratio: float = 0.25  # of the sizes of neighbouring rings round a singular point
+    root_share: float = 0.5  # of the size along the arc, since stress falls fastest inwards
     longest: float = 1.0  # the largest elements, in corner shares of the shape's size
     smallest_radius: float = math.inf  # a tip is resolved as if its clearance were at most this
     span: float = math.inf  # the largest elements are as if the shape were at most this long
@@ -47,7 +47,7 @@ class SizeField:
         sources += [(*p, 2 * grading.corner_share * shape.clearance(p)) for p in shape.corners]
         for site in shape.drawn_sites:
             if size := grading.arc_step * site.radius:
-                sources.append((*site.tip, _AT_ROOT * size))
+                sources.append((*site.tip, grading.root_share * size))
                 if grading.kink_share < 1:
                     kinks = site.edge_points(site.joints[1:-1])
                     kinks = kinks[norm(kinks - site.tip) > 1e-6 * site.radius]
@@ -97,21 +97,26 @@ class SizeField:
 
     def divide(self, curves: Sequence[Curve]) -> list[list[float]]:
         """For each curve, the parameters of the nodes along it, from 0 to 1."""
+        needed = self._needed(curves, _FIRST_SAMPLES)
+        steepest = (needed[:, 1:] - needed[:, :-1]).max(axis=1).tolist()
         divided = []
-        for curve, needed in zip(curves, self._needed(curves, _FIRST_SAMPLES), strict=True):
-            t = _FIRST_SAMPLES
-            while needed[-1] > 1 and (coarse := needed[1:] - needed[:-1] > 1).any():
-                if len(t) > 4 * _MOST_SEGMENTS:
-                    raise SolveError(
-                        "the outline needs too many elements: its features are too small"
-                    )
-                t = np.sort(np.append(t, (t[1:] + t[:-1])[coarse] / 2))
-                (needed,) = self._needed([curve], t)
-            total = float(needed[-1])
+        for curve, own, most in zip(curves, needed, steepest, strict=True):
+            t, own = self._sampled_finely(curve, own) if most > 1 else (_FIRST_SAMPLES, own)
+            total = float(own[-1])
             count = math.ceil(total - 0.11)
-            inner = np.interp([total * i / count for i in range(1, count)], needed, t)
-            divided.append([0.0, *inner.tolist(), 1.0])
+            shares = [total * i / count for i in range(1, count)]
+            divided.append([0.0, *(np.interp(shares, own, t).tolist() if shares else ()), 1.0])
         return divided
+
+    def _sampled_finely(self, curve: Curve, needed: Array) -> tuple[Array, Array]:
+        """Parameters that are at most an element apart, and ``_needed`` there."""
+        t = _FIRST_SAMPLES
+        while (coarse := needed[1:] - needed[:-1] > 1).any():
+            if len(t) > 4 * _MOST_SEGMENTS:
+                raise SolveError("the outline needs too many elements: its features are too small")
+            t = np.sort(np.append(t, (t[1:] + t[:-1])[coarse] / 2))
+            (needed,) = self._needed([curve], t)
+        return t, needed
 
     def _needed(self, curves: Sequence[Curve], t: Array) -> Array:
         """How many elements each curve needs up to each parameter."""
@@ -126,7 +131,7 @@ def _curvature_sources(curve: Curve, step: float) -> list[tuple[float, float, fl
     """Sizes at points of a curve, spaced so that it turns a quarter of a step between them."""
     if isinstance(curve, Arc):
         count, size = math.ceil(4 * abs(curve.sweep) / step), min(step * curve.radius, curve.length)
-        return [(x, y, size) for x, y in curve.at(np.arange(count + 1) / count).tolist()]
+        return [(*curve.point(i / count), size) for i in range(count + 1)]
     t = np.linspace(0, 1, 257)
     bend = abs(curve.curvature(t)) + 0.1 / curve.length
     turned = np.append(0, np.cumsum(bend[1:] + bend[:-1])) * curve.length / 512
