@@ -10,7 +10,7 @@ from femnotch.errors import InputError
 from femnotch.fem.solution import Solution
 from femnotch.post.estimate import Estimate, relative
 from femnotch.post.notch import NotchResult
-from femnotch.post.probes import OVERSTATED
+from femnotch.post.probes import point_error
 from femnotch.post.result import Result
 
 _LINE_POINTS, _RAYS = 48, 121
@@ -92,7 +92,8 @@ def _opening(solution: Solution, places: Array, rays: Array, sense: int) -> tupl
     across, shear, lateral = (traction * normals).sum(axis=2), traction[..., 2], stress[..., 2, 2].T
     high, low = (across + lateral) / 2 + np.hypot((across - lateral) / 2, shear)
     # The two orders may give one value by chance, but then their tensors still differ.
-    gap = abs(orders[:, 0] - orders[:, 1]).max(axis=(1, 2)) / OVERSTATED
+    size = abs(orders[:, 0]).max(axis=(1, 2)) + 1e-300
+    gap = size * point_error(abs(orders[:, 0] - orders[:, 1]).max(axis=(1, 2)) / size)
     return high, np.maximum(abs(high - low), gap)
 
 

@@ -18,7 +18,7 @@ from femnotch.post.ladder import State
 from femnotch.specimens.curves import left_of
 
 # At a point, the higher order is about this much nearer the truth than it is to the lower.
-OVERSTATED = 3
+_OVERSTATED = 3
 # But where they differ by this much, the mesh does not follow the field, and neither is better.
 _UNRESOLVED = 0.015
 # Point values converge more slowly than averages, so they warn only beyond this many tolerances.
@@ -83,8 +83,7 @@ def fields_at(state: State, points: Array, judged: str = "stress") -> Fields:
         sample = Sample(*(np.concatenate([getattr(p, n) for p in parts]) for n in names))
         floor = state.remembered(("typical", judged), lambda: _typical(state.solution(), judged))
         size = np.maximum(np.linalg.norm(getattr(sample, judged)[:, 0], axis=-1), floor)
-        gap = np.concatenate(gaps) / size
-        return sample, gap * np.minimum(1 / OVERSTATED + gap / _UNRESOLVED, 1)
+        return sample, point_error(np.concatenate(gaps) / size)
 
     def worst(found: tuple[Sample, Array]) -> float:
         return float(np.nan_to_num(found[1][~singular]).max(initial=0))
@@ -111,6 +110,11 @@ def fields_at(state: State, points: Array, judged: str = "stress") -> Fields:
         displacement[:, 2] += np.where(flat[:, 2] == 0, 0, flat[:, 2] * strain[:, 2])
     values = tensor(stress), tensor(strain / ENGINEERING), displacement, error
     return Fields(*(x.reshape((*points.shape[:-1], *x.shape[1:])) for x in values))
+
+
+def point_error(gap: Array) -> Array:
+    """The error of values at points, from the relative distance between their two orders."""
+    return gap * np.minimum(1 / _OVERSTATED + gap / _UNRESOLVED, 1)
 
 
 def _with_gap(solution: Solution, points: Array, name: str) -> tuple[Sample, Array]:

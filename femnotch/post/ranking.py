@@ -68,13 +68,15 @@ def _ranked(state: State, indices: tuple[int, ...]) -> list[Spot]:
             lambda rung: [peak_at(state, spot, rung, elastic=True).stress for spot in blunt],
             lambda found: max(found, key=abs).error,
         )
-        blunt = [blunt[_largest(np.array(stresses))]]
+        doubt = min(max(stresses, key=abs).error, state.problem.tol)
+        blunt = [blunt[_largest(np.array(stresses), doubt)]]
     return list(dict.fromkeys([*sharp, *blunt, *spots]))
 
 
-def _largest(signed: Array) -> int:
-    """The index of the largest size. Ties go to tension, and then to the first."""
-    tied = abs(signed) >= abs(signed).max() * (1 - TIE)
+def _largest(signed: Array, doubt: float = 0.0) -> int:
+    """The index of the largest size. Ties go to tension, within a doubt, and then to the first."""
+    sizes = abs(signed) * (1 + doubt * (signed > 0))
+    tied = sizes >= sizes.max() * (1 - TIE)
     return int(np.argmax(tied * (1 + (signed > 0))))
 
 

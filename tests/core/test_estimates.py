@@ -10,6 +10,8 @@ import femnotch as fn
 from femnotch._arrays import extreme_principal, tensor
 from femnotch.post.averages import Circle, whole_depth, within
 from femnotch.post.peak import _rival
+from femnotch.post.polynomials import real_roots
+from femnotch.post.ranking import _largest
 
 STEEL = fn.Isotropic(E=206000, nu=0.3)
 DISK = fn.BrazilianDisk(diameter=60, slit=30, angle=30, radius=1)
@@ -70,3 +72,18 @@ def test_a_control_radius_that_is_lost_in_rounding_is_refused(radius):
     load = fn.DiametralCompression(force=1000, angle=0)
     with pytest.raises(fn.InputError, match="lost in rounding"):
         fn.solve(replace(DISK, radius=radius), STEEL, load, "plane_strain").sed(1e-20)
+
+
+def test_tension_wins_a_tie_that_is_within_the_error():
+    assert _largest(np.array([-100.02, 100.0]), doubt=5e-4) == 1
+    assert _largest(np.array([-100.2, 100.0]), doubt=5e-4) == 0
+    assert _largest(np.array([100.0, 100.02]), doubt=5e-4) == 1
+
+
+@pytest.mark.parametrize("linear_term", [1, 8, 60])
+def test_the_roots_of_short_polynomials_are_numpys(linear_term):
+    for terms in np.random.default_rng(2).normal(size=(200, 6)):
+        terms[:2] *= linear_term
+        roots = np.polynomial.polynomial.polyroots(terms)
+        expected = np.sort(roots[(roots.imag == 0) & (abs(roots) < 1)].real)
+        assert real_roots(terms.tolist()) == pytest.approx(expected.tolist(), abs=1e-9)
