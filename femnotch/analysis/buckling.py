@@ -22,7 +22,7 @@ from femnotch.meshing.reference import lattice, monomials, shape_coefficients
 from femnotch.post.display import BucklingDisplay
 from femnotch.post.estimate import Estimate, from_orders, warn_user
 from femnotch.post.probes import as_points
-from femnotch.post.summary import aligned
+from femnotch.post.summary import value_table
 from femnotch.specimens.gripped import Strip
 from femnotch.specimens.loading import Specimen
 
@@ -81,7 +81,7 @@ class Buckling(BucklingDisplay):
         return "<{} under {}, first linear buckling load>".format(*kinds)
 
     def __str__(self) -> str:
-        return aligned(repr(self)[1:-1], list(self.summary().items()))
+        return value_table(repr(self)[1:-1], list(self.summary().items()))
 
     @property
     def _mesh(self) -> Mesh:

@@ -87,11 +87,8 @@ def _depth_first(patches: list[Patch], sizes: list[int]) -> list[Patch]:
     while waiting:
         order.append(waiting.pop())
         whole = patches[order[-1]]
-        front, offered, whole.parts = (
-            _size([*whole.inner, *whole.outline], sizes),
-            [*whole.parts],
-            (),
-        )
+        front = _size([*whole.inner, *whole.outline], sizes)
+        offered, whole.parts = [*whole.parts], ()
         while offered:
             part = patches[i := offered.pop()]
             inner, outline = _size(part.inner, sizes), _size(part.outline, sizes)

@@ -14,6 +14,7 @@ _SHEAR_CONSTANTS = ("G13", "G23")
 _NEEDED = {"plane_stress": (), "plane_strain": _NORMAL_CONSTANTS}
 _ANSYS_MODULI = {"EX": "E1", "EY": "E2", "EZ": "E3", "GXY": "G12", "GXZ": "G13", "GYZ": "G23"}
 _ANSYS_PLANES = {"XY": "12", "XZ": "13", "YZ": "23"}
+ANSYS_NAMES = (*_ANSYS_MODULI, *(kind + plane for kind in ("PR", "NU") for plane in _ANSYS_PLANES))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,10 +75,9 @@ class Orthotropic:
 
         A ratio is major (PRXY, PRXZ, PRYZ) or minor (NUXY, NUXZ, NUYZ), with NUXY = PRXY·EY/EX.
         """
-        known = [*_ANSYS_MODULI, *(k + plane for k in ("PR", "NU") for plane in _ANSYS_PLANES)]
         for name in constants:
-            if name not in known:
-                raise InputError(f"{name} is not an ANSYS constant.{suggestion(name, known)}")
+            if name not in ANSYS_NAMES:
+                raise InputError(f"{name} is not an ANSYS constant.{suggestion(name, ANSYS_NAMES)}")
         values = {
             ours: number(theirs, constants[theirs], above=0)
             for theirs, ours in _ANSYS_MODULI.items()

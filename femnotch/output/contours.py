@@ -31,6 +31,10 @@ def checked_depth(result: Result, z: float | None) -> float:
         return 0.0
     if result.model != "solid":
         raise InputError(f'z = {z!r}: a depth needs model="solid"')
+    return within_thickness(result, z)
+
+
+def within_thickness(result: Result, z: float) -> float:
     half = result._state.problem.shape.thickness / 2
     return number("z", z, at_least=-half, at_most=half)
 

@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from femnotch._arrays import Array, voigt
-from femnotch._checks import number
 from femnotch._files import PathLike
 from femnotch.errors import InputError, NotDefinedError
 from femnotch.materials.elastic import Isotropic
 from femnotch.output.canvas import COLOURS, SIZE, PlainLogFormatter, canvas, plain
+from femnotch.output.contours import within_thickness
 from femnotch.output.focus import Focus
 from femnotch.output.lattice import stress_measures
 from femnotch.post.probes import Path
@@ -33,7 +33,7 @@ def _tearing(line: Path, direction: Array) -> Array:
 def plot_bisector(
     result: Result, focus: Focus, path: PathLike | None, title: str, z: float = 0.0
 ) -> Figure:
-    site, line = focus.site, focus.notch.bisector(z=_checked_z(result, z))
+    site, line = focus.site, focus.notch.bisector(z=within_thickness(result, z))
     stresses = {
         r"\sigma_{\theta\theta}": line.across,
         r"\sigma_{r\theta}": line.shear,
@@ -88,15 +88,10 @@ def _finish_log(axes: Axes) -> None:
     axes.legend()
 
 
-def _checked_z(result: Result, z: float) -> float:
-    half = result._state.problem.shape.thickness / 2
-    return number("z", z, at_least=-half, at_most=half)
-
-
 def plot_edge(
     result: Result, focus: Focus, path: PathLike | None, title: str, z: float = 0.0
 ) -> Figure:
-    site, line = focus.site, focus.notch.edge(_checked_z(result, z))
+    site, line = focus.site, focus.notch.edge(within_thickness(result, z))
     # A gap at a sharp tip, where the stress has no value.
     gap = np.searchsorted(line.distance, [0] * site.is_sharp)
     stresses = {r"Along the edge, $\sigma_{tt}$": line.along}

@@ -35,10 +35,12 @@ class Result(NotchQuantities, Display):
 
     @property
     def specimen(self) -> Specimen:
+        """The specimen, as it was given to ``solve``."""
         return self._state.problem.specimen
 
     @property
     def material(self) -> Material:
+        """The material outside any of ``zones``."""
         return self._state.problem.material
 
     @property
@@ -56,18 +58,22 @@ class Result(NotchQuantities, Display):
 
     @property
     def tol(self) -> float:
+        """The relative error that each value meets, or else warns of."""
         return self._state.problem.tol
 
     @property
     def radii(self) -> tuple[float, ...]:
+        """The control radii that were named in advance."""
         return self._state.problem.radii
 
     @property
     def zones(self) -> tuple[Zone, ...]:
+        """The regions of another material."""
         return self._state.problem.zones
 
     @property
     def large_displacement(self) -> bool:
+        """Whether equilibrium holds on the deformed shape."""
         return self._state.problem.large_displacement
 
     @property

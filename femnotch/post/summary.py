@@ -70,10 +70,10 @@ def table(result: "Result") -> str:
         names = ["sed", "energy", "volume"]
         names += ["elastic_sed", "plastic_sed"] * result._state.problem.is_plastic
         rows += [(f"{name} (R_c = {radius:g})", getattr(volume, name)) for name in names]
-    return aligned(repr(result)[1:-1] + notch_words(result), rows)
+    return value_table(repr(result)[1:-1] + notch_words(result), rows)
 
 
-def aligned(title: str, rows: list[tuple[str, Estimate]]) -> str:
+def value_table(title: str, rows: list[tuple[str, Estimate]]) -> str:
     width = max(len(name) for name, _ in rows)
     lines = [title, f"{'':{width}}  {'value':>12}  rel. error"]
     for name, value in rows:

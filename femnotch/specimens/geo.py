@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from femnotch._arrays import cross, norm
+from femnotch._text import decode
 from femnotch.errors import InputError
 from femnotch.specimens.curves import Arc, Curve, Line, Point, Spline, as_point
 from femnotch.specimens.outline import arc_through
@@ -43,22 +44,16 @@ def _drawing(path: Path, text: bytes) -> Drawing:
     return _chained(path, found["curves"]), [(name, as_point(p)) for name, p in found["points"]]
 
 
-def _as_utf8(text: bytes) -> bytes:
-    """Notepad's encodings, which gmsh would misread."""
-    if text[:2] in (b"\xff\xfe", b"\xfe\xff"):
-        return text.decode("utf-16", "replace").encode()
-    try:
-        return text.decode("utf-8-sig").encode()
-    except UnicodeDecodeError:
-        return text.decode("cp1252", "replace").encode()
-
-
 def _run(path: Path, text: bytes) -> dict[str, Any]:
+    try:
+        clean = decode(text).encode()  # gmsh would misread Notepad's other encodings
+    except InputError as error:
+        return {"error": str(error)}
     package_home = str(Path(__file__).parents[2])
     search = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), package_home]))
     with tempfile.TemporaryDirectory() as folder:
         script, output = path, Path(folder, "boundary.json")
-        if (clean := _as_utf8(text)) != text:
+        if clean.split() != text.split():
             if any(word in clean for word in _READS_OTHERS):
                 return {"error": "a script that reads other files must be UTF-8 with no BOM"}
             script = Path(folder, path.name)

@@ -113,9 +113,7 @@ class Shape:
     load_points: tuple[Point, ...] = ()  # of concentrated forces, on the whole specimen
     regions: dict[str, tuple[float, float]] = field(default_factory=dict)  # |x| ≥ a and |y| ≤ b
     free_length: float | None = None  # between the grips, if the specimen can be a solid
-    corners: tuple[
-        Point, ...
-    ] = ()  # where the mesh should follow the size of the outline's details
+    corners: tuple[Point, ...] = ()  # where the mesh follows the size of the outline's details
     declared_mirrors: bool = False  # by the user, so that the load is known on the drawn part only
 
     @cached_property

@@ -11,6 +11,7 @@ from typing import Any
 import femnotch
 from femnotch._checks import choice, flag, instance, number_fields, whole_number
 from femnotch._files import PathLike
+from femnotch._text import decode, read_bytes
 from femnotch.analysis.solve import checked_problem, solve
 from femnotch.errors import InputError
 from femnotch.loads import Load
@@ -19,7 +20,6 @@ from femnotch.materials.zone import Zone, interval
 from femnotch.specimens.loading import Specimen
 from femnotch.study.keys import Keys, changed
 from femnotch.study.schema import Key, build, check_keys, describe
-from femnotch.study.text import decode, read_bytes
 
 FORMAT_VERSION = 1
 _MEGABYTES = 20

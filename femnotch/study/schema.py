@@ -14,13 +14,11 @@ import femnotch
 import femnotch.specimens
 from femnotch._checks import choice, suggestion
 from femnotch.errors import InputError
-from femnotch.materials.elastic import _ANSYS_MODULI, _ANSYS_PLANES, Orthotropic
+from femnotch.materials.elastic import ANSYS_NAMES, Orthotropic
 from femnotch.specimens.loading import Specimen
 
 Kinds = tuple[type, ...]
 Key = tuple[str | int, ...]
-
-_ANSYS = (*_ANSYS_MODULI, *(kind + plane for kind in ("PR", "NU") for plane in _ANSYS_PLANES))
 
 
 def dotted(key: Key) -> str:
@@ -36,7 +34,7 @@ def is_named(kind: type) -> bool:
 def fields_of(kind: type, given: Iterable[str] = ()) -> dict[str, Kinds]:
     """Each key of a class's table, and the classes that can stand in its value."""
     if _has_ansys_names(kind, given):
-        return dict.fromkeys((*_ANSYS, "angle"), ())
+        return dict.fromkeys((*ANSYS_NAMES, "angle"), ())
     return _declared(kind)
 
 
@@ -121,7 +119,7 @@ def _is_named_point(item: Any) -> bool:
 
 
 def _has_ansys_names(kind: type, given: Iterable[str]) -> bool:
-    return kind is Orthotropic and any(name in _ANSYS for name in given)
+    return kind is Orthotropic and any(name in ANSYS_NAMES for name in given)
 
 
 @cache

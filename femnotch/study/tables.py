@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 from femnotch._checks import choice
 from femnotch._files import PathLike
+from femnotch._text import decode, read_bytes
 from femnotch.errors import InputError
 from femnotch.study import grid
 from femnotch.study.cells import plain_number, readings
 from femnotch.study.delimited import read_delimited
 from femnotch.study.grid import NameTest, Row
-from femnotch.study.text import decode, read_bytes
 
 if TYPE_CHECKING:
     import pandas as pd

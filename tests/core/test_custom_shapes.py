@@ -61,7 +61,7 @@ def test_the_peak_of_a_round_hole_is_found_anywhere():
     assert result.sed(0.1, at="root") < result.sed(0.1) / 8
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 def test_an_elliptic_hole_from_a_script_is_ingliss(tmp_path, encoding):
     (path := tmp_path / "plate.geo").write_text(ELLIPSE_GEO, encoding, newline="\r\n")
     result = fn.solve(fn.CustomShape(geo=path), STEEL, PULL, "plane_stress")
