@@ -38,8 +38,7 @@ def outcome(seed: int) -> tuple[str, float]:
         except Exception as error:
             print(f"seed {seed}: {error!r}", file=sys.stderr)
             return "Failed", 0.0
-    # By size, since a tensile and a compressive notch may tie.
-    true = max(abs(abs(value / fine[name]) - 1) for name, value in values.items())
+    true = max(abs(value / fine[name] - 1) for name, value in values.items())
     if true > 2 * TOL:
         print(f"seed {seed}: off by {true:.1e}", file=sys.stderr)
     return OUTCOMES[0 if true <= TOL else 2 if true <= 2 * TOL else 3], true
@@ -57,4 +56,4 @@ def main(count: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 1400)
+    main(int(sys.argv[1]) if sys.argv[1:] else 2800)

@@ -23,4 +23,4 @@ class SolveError(RuntimeError):
 
 
 class AccuracyWarning(UserWarning):
-    """A value that may be less accurate than was asked for. The message says by how much."""
+    """A value that may miss its tolerance, or rests on doubtful input. The message says which."""

@@ -15,7 +15,7 @@ from femnotch.errors import InputError, NotDefinedError
 from femnotch.fem.linear import solve_linear
 from femnotch.fem.plate import PENALTY_ERROR, PlateMode, first_mode
 from femnotch.loads import Bending, Tension
-from femnotch.materials.hardening import Material, elastic_part
+from femnotch.materials.hardening import ElastoPlastic, Material, elastic_part, proof_stress
 from femnotch.meshing.locating import locate
 from femnotch.meshing.mesh import Mesh
 from femnotch.meshing.reference import lattice, monomials, shape_coefficients
@@ -108,7 +108,8 @@ def buckle(
     """The first linear buckling load of a strip, as a thin (Kirchhoff) plate clamped by its jaws.
 
     ``load`` is a negative Tension, or a Bending, with ``jaws``; its size does not matter. Of an
-    ElastoPlastic material only the elastic law counts. ``tol`` is 1e-3 by default.
+    ElastoPlastic material only the elastic law counts, with a warning if the net section yields
+    first. ``tol`` is 1e-3 by default.
     """
     instance("load", load, Tension, Bending)
     if not isinstance(specimen, Strip):
@@ -140,4 +141,11 @@ def buckle(
         warn_user(
             "this strip is too thick for thin-plate theory, which overrates its buckling load"
         )
-    return Buckling(specimen, material, load, problem.tol, factor, mode)
+    found = Buckling(specimen, material, load, problem.tol, factor, mode)
+    if isinstance(material, ElastoPlastic) and abs(found.net_stress) > proof_stress(material):
+        warn_user(
+            f"the net section yields at {proof_stress(material):.4g}, before its elastic buckling "
+            f"stress of {abs(found.net_stress):.4g}, so the strip carries less: solve it with "
+            "large_displacement"
+        )
+    return found

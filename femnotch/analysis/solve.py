@@ -10,8 +10,8 @@ from femnotch._checks import choice, flag, instance, number, number_tuple
 from femnotch.analysis.problem import Problem
 from femnotch.errors import InputError
 from femnotch.loads import Bending, Load
-from femnotch.materials.elastic import Isotropic, Orthotropic, compliance
-from femnotch.materials.hardening import ElastoPlastic, Material, elastic_part
+from femnotch.materials.elastic import Isotropic, Orthotropic, axial_modulus, compliance
+from femnotch.materials.hardening import ElastoPlastic, Material, elastic_part, proof_stress
 from femnotch.materials.zone import Zone
 from femnotch.post.estimate import warn_user
 from femnotch.post.ladder import Ladder, State
@@ -20,6 +20,7 @@ from femnotch.specimens.loading import Specimen
 from femnotch.specimens.shape import Shape
 
 _FLAT_MODELS = ("plane_stress", "plane_strain", "solid")
+_LARGEST_YIELD_STRAIN = 0.2
 
 
 def solve(
@@ -62,6 +63,9 @@ def solve(
         imperfection,
         progress,
     )
+    for each in problem.materials:
+        if isinstance(each, ElastoPlastic):
+            _doubt_units(each)
     result = Result(State(Ladder(problem), (1.0,) * len(problem.loads)))
     if not problem.is_linear:
         # Reading the history settles it, so that a load beyond the limit fails here and not later.
@@ -72,6 +76,15 @@ def solve(
                 "compare with buckle, or give an imperfection"
             )
     return result
+
+
+def _doubt_units(material: ElastoPlastic) -> None:
+    stress, modulus = proof_stress(material), axial_modulus(material.elastic)
+    if stress > _LARGEST_YIELD_STRAIN * modulus:
+        warn_user(
+            f"the material yields at {stress:.4g}, which is far from small beside E = "
+            f"{modulus:.4g}: are they in the same unit?"
+        )
 
 
 def checked_problem(

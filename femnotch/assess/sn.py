@@ -1,6 +1,7 @@
 """The straight line log N = intercept − k log(level) through fatigue tests, and its scatter."""
 
 import math
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -14,7 +15,7 @@ from femnotch._arrays import Array
 from femnotch._checks import choice, number
 from femnotch._files import PathLike
 from femnotch.assess.series import series_names
-from femnotch.errors import InputError
+from femnotch.errors import AccuracyWarning, InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -150,6 +151,9 @@ def fit_sn(
             f"life does not fall as the level rises (k = {-slope:.3g}), so these tests give no "
             "S-N line. Check the columns, or test over a wider range of levels"
         )
+    if slope > -1 and cycles.max() < level.max():
+        message = f"k = {-slope:.3g} is below 1: are level and cycles the right way round?"
+        warnings.warn(message, AccuracyWarning, stacklevel=2)
     return SNFit(
         k=float(-slope),
         intercept=float(intercept),

@@ -82,6 +82,7 @@ def failure_load(
     """
     target, at, layer = _checked(result, critical_sed, at, layer)
     state, radius = result._state, number("radius", radius, above=0)
+    result._doubt_units(radius)
     if not state.problem.is_linear:
         from femnotch.assess.nonlinear_failure import nonlinear_failure_load
 

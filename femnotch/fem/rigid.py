@@ -45,9 +45,11 @@ def pin(integrator: Integrator, fixed: Array, owner: Array, balanced: bool) -> t
     if not len(free):
         return np.zeros((0, space.size)), np.zeros((0, space.size))
     if not balanced:
+        motion = _described(names, free)
+        twists = space.kinematics.radial_axis is not None and "turn" in motion
         raise InputError(
-            f"the model can move as a rigid body: it is free to {_described(names, free)}. "
-            "Add a support"
+            f"the model can move as a rigid body: it is free to {motion}. "
+            f"Add a support{' with hoop=0' * twists}"
         )
     candidates = np.tensordot(free, nodal, 1)
     pivots = qr(candidates.reshape(len(free), -1), mode="r", pivoting=True)[1][: len(free)]

@@ -13,6 +13,7 @@ from femnotch.materials.elastic import Elastic, Isotropic, Orthotropic, axial_mo
 # for strains half a unit in the fifth decimal.
 _STRAIN_NOISE, _STRAIN_ROUNDING, _STRESS_NOISE = 0.02, 5e-6, 0.002
 _FIRST_POINT_SLACK = 0.05
+PROOF_STRAIN = 0.002
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -130,6 +131,11 @@ Material = Elastic | ElastoPlastic
 def flow_curve(material: ElastoPlastic) -> tuple[Array, Array]:
     """Plastic strains from zero, and the yield stress at each."""
     return material.hardening._flow_curve(axial_modulus(material.elastic))
+
+
+def proof_stress(material: ElastoPlastic) -> float:
+    """The stress at 0.2 % of plastic strain."""
+    return float(np.interp(PROOF_STRAIN, *flow_curve(material)))
 
 
 def elastic_part(material: Material) -> Elastic:

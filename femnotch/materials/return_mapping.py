@@ -13,6 +13,7 @@ from scipy.linalg import eigh
 from femnotch._arrays import Array
 from femnotch.materials.elastic import axial_modulus, compliance, kept_components
 from femnotch.materials.hardening import (
+    PROOF_STRAIN,
     ElastoPlastic,
     Material,
     RambergOsgood,
@@ -22,7 +23,6 @@ from femnotch.materials.hardening import (
 
 # The square of the von Mises stress is σᵀ P σ.
 _MISES = np.diag([1.5, 1.5, 1.5, 3, 3, 3]) - 0.5 * np.outer(*[np.arange(6) < 3] * 2)
-_PROOF_STRAIN = 0.002
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class Law:
         self._strains, self._stresses, self._onset = np.zeros(1), np.full(1, np.inf), 0.0
         if isinstance(material, ElastoPlastic):
             self._strains, self._stresses = flow_curve(material)
-            self._onset = _PROOF_STRAIN * isinstance(material.hardening, RambergOsgood)
+            self._onset = PROOF_STRAIN * isinstance(material.hardening, RambergOsgood)
         spans = np.diff(self._strains)
         self._slopes = np.append(np.diff(self._stresses) / spans, 0)
         self._work = np.append(0, np.cumsum(spans * (self._stresses[1:] + self._stresses[:-1]) / 2))

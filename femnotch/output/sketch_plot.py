@@ -217,5 +217,5 @@ def _root_dimensions(axes: Axes, site: Site, span: float, depth: float, side: in
     if site.radius:
         reach = min(0.6 * site.radius * (np.pi / 2 - half), span / 12)
         (point,), (normal,) = site.along_edge(np.clip([-side * reach], *site.joints[[0, -1]]))
-        step = normal + 1.2 * side * left_of(ahead)
-        leader(axes, point, 0.2 * span * step / norm(step), rf"$\rho$ = {site.radius:.4g}")
+        step = normal + 5 * side * left_of(ahead)  # nearly level, to clear the label of R_c
+        leader(axes, point, 0.17 * span * step / norm(step), rf"$\rho$ = {site.radius:.4g}")

@@ -52,8 +52,9 @@ def crescent(state: State, spot: Spot, rung: int, radius: float, at: str) -> Cre
     if at == "peak" and not site.is_sharp:
         peak = peak_at(state, spot, rung, elastic=True)
         doubt = min(peak.stress.error, 1) ** 2
-        if any(peak.distances):
-            places = map(site.on_edge, dict.fromkeys(peak.distances))
+        distances = peak.distances if peak.rival is None else (peak.distances[0], peak.rival)
+        if any(distances):
+            places = map(site.on_edge, dict.fromkeys(distances))
             centres = [point - site.offset * normal for point, normal in places]
     centre, *others = [(z.real, z.imag) for z in centres]
     side = int(np.sign(site.tip[1])) * site.one_sided

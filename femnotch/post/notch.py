@@ -10,7 +10,7 @@ from femnotch._checks import choice, number, number_tuple, whole_number
 from femnotch.errors import InputError, NotDefinedError
 from femnotch.materials.zone import interval
 from femnotch.post.control_volume import ControlVolume, control_volume
-from femnotch.post.estimate import Estimate, from_orders
+from femnotch.post.estimate import Estimate, from_orders, warn_user
 from femnotch.post.front import Front, along_front
 from femnotch.post.ladder import State
 from femnotch.post.nominal import nominal_stress
@@ -44,6 +44,7 @@ class NotchQuantities:
     def control_volume(self, radius: float, at: str = "peak", layer: Layer = None) -> ControlVolume:
         """The energy, volume, SED and centre of the control volume that ``sed`` averages over."""
         found = self._governing(radius, at, layer)[1]
+        self._doubt_units(radius)
         self._state.checked(f"the SED for R_c = {radius:g}", Estimate(found.sed, found._error))
         return found
 
@@ -70,9 +71,12 @@ class NotchQuantities:
         site = self._site(spot)
 
         def measure(rung: int) -> Estimate:
-            normals = site.along_edge(np.array(peak_at(state, spot, rung).distances))[1]
+            peak = peak_at(state, spot, rung)
+            normals = site.along_edge(np.array(peak.distances))[1]
             high, low = np.angle(normals @ (1, 1j) / complex(*site.direction), deg=True).round(6)
-            return Estimate(high + 0.0, abs(high - low) / 90)
+            # Two summits tie once their heights are settled, and either angle is then right.
+            undecided = 0 if peak.rival is None else peak.stress.error
+            return Estimate(high + 0.0, max(abs((high - low + 180) % 360 - 180) / 90, undecided))
 
         return state.settle("the peak angle", measure, state.side_rungs)
 
@@ -108,6 +112,7 @@ class NotchQuantities:
         """
         spot, problem = self.nsif._spot, self._state.problem
         sed = self._state.checked("the SED", self._volume(spot, _radius(radius), "root", None).sed)
+        self._doubt_units(radius)
         model = "plane_stress" if problem.model == "plane_stress" else "plane_strain"
         material: Any = problem.material
         notch = Williams(angle=self._site(spot).angle)
@@ -212,6 +217,13 @@ class NotchQuantities:
         if max(-low, high) > half * (1 + 1e-9):
             raise InputError(f"layer = {layer!r}: it must lie within z = {-half:g} to {half:g}")
         return low, high
+
+    def _doubt_units(self, radius: float) -> None:
+        if radius > (width := self._state.problem.shape.width):
+            warn_user(
+                f"R_c = {radius:g} is larger than the specimen, which is {width:.4g} across: are "
+                "they in the same unit?"
+            )
 
     def _volume(self, spot: Spot, radius: float, at: str, layer: Layer) -> ControlVolume:
         state = self._state

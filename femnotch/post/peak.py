@@ -19,7 +19,8 @@ from femnotch.specimens.shape import Site
 _FALL = 0.02
 _WINDOW = np.linspace(-1, 1, 21)
 _STEP = 0.06  # between first samples, in root radii
-_TIE = 1e-7
+_MISSED = 2e-3  # how much of a summit those samples may miss
+_TIE, _WIDEST_TIE = 1e-7, 2e-4
 _PLACE_DOUBT = 0.15
 
 
@@ -28,6 +29,7 @@ class Peak:
     stress: Estimate
     distances: tuple[float, float]  # along the edge from the root: its own, and a likely other
     third: float  # z, or the angle round the axis
+    rival: float | None = None  # the distance to another summit that may be as high
 
 
 def edge_samples(site: Site) -> Array:
@@ -91,35 +93,45 @@ def _highest(
     score = stresses[..., 0, column] * (1 + _TIE * (leaning - np.arange(len(thirds))[:, None]))
     level, best = divmod(int(score.argmax()), len(distances))
     values, third = stresses[level, :, 0, column], thirds[level : level + 1]
-    top, place = values[best], float(distances[best])
-    near = values >= top - _FALL * abs(top)
-    near[max(best - 1, 0) : best + 2] = True
+    top = values[best]
     # The other extreme counts too, since one principal stress can agree by chance.
     gaps = abs(stresses[level, :, 0] - stresses[level, :, 1]).max(axis=1)
+    near = values >= top - _FALL * abs(top)
+    near[max(best - 1, 0) : best + 2] = True
     gap = float(gaps[near].max())
-    at_end = best in (0, len(distances) - 1)
-    if at_end or (place == 0 and abs(values[best - 1] - values[best + 1]) <= 1e-8 * abs(top)):
-        height, first, second = top, place, place
-    else:
 
-        def sample(window: Array) -> Array:
-            return _principal(solution, site, window, third)[0, :, :, column]
+    def sample(window: Array) -> Array:
+        return _principal(solution, site, window, third)[0, :, :, column]
 
-        height, first, second = _between_samples(sample, site, distances, values, best, gap)
-    rival = _rival(distances, values, gaps + gap, best)
-    places = first, second if rival is None else rival
-    return Peak(Estimate(sense * height, relative(gap, top)), places, float(third[0]))
+    def summit(i: int) -> tuple[float, float, float]:
+        place = float(distances[i])
+        at_end = i in (0, len(distances) - 1)
+        if at_end or (place == 0 and abs(values[i - 1] - values[i + 1]) <= 1e-8 * abs(top)):
+            return values[i], place, place
+        return _between_samples(sample, site, distances, values, i, gap)
+
+    (height, first, second), rival = summit(best), None
+    if (other := _rival(distances, values, gaps + gap + _MISSED * abs(top), best)) is not None:
+        both = sorted([(height, first, second), summit(other)], key=lambda found: abs(found[1]))
+        height = max(both[0][0], both[1][0])
+        # Summits that the mesh cannot tell apart tie, and the one nearer the root is taken.
+        chosen = int(both[0][0] < height - min(gap, _WIDEST_TIE * abs(top)))
+        _, first, second = both[chosen]
+        if abs(both[0][0] - both[1][0]) < gap + gaps[other]:
+            rival = both[1 - chosen][1]
+    stress = Estimate(sense * height, relative(gap, top))
+    return Peak(stress, (first, second), float(third[0]), rival)
 
 
-def _rival(distances: Array, values: Array, doubts: Array, best: int) -> float | None:
-    """Where another summit may well be the higher. The peak's own mirror image is no rival."""
+def _rival(distances: Array, values: Array, doubts: Array, best: int) -> int | None:
+    """The highest other summit that may beat the best. The peak's mirror image is no rival."""
     padded = np.concatenate([[-np.inf], values, [-np.inf]])
     summits = (values >= padded[:-2]) & (values > padded[2:]) & (values + doubts > values[best])
-    for other in summits.nonzero()[0].tolist():
+    for other in sorted(summits.nonzero()[0].tolist(), key=lambda i: -values[i]):
         valley = values[min(best, other) : max(best, other) + 1].min()
         is_image = abs(distances[other] + distances[best]) <= 1e-9 * abs(distances[best])
         if valley < values[other] - doubts[other] and not is_image:
-            return float(distances[other])
+            return other
     return None
 
 

@@ -151,6 +151,17 @@ class Shape:
         """The largest |x|, |y| and |z|."""
         return *as_point(abs(self._segments[0]).max(axis=0)), self.thickness / 2
 
+    @cached_property
+    def width(self) -> float:
+        """The shorter side of the whole specimen's bounding box."""
+        corners = self._segments[0]
+        low, high = corners.min(axis=0).tolist(), corners.max(axis=0).tolist()
+        sides = [
+            2 * high[axis] if self.mirrors[axis] or axis == self.radial_axis else high[axis] - start
+            for axis, start in enumerate(low)
+        ]
+        return sides[1] if self.pitch else min(sides)
+
     def clearance(self, point: Point) -> float:
         """The distance from a point of the specimen to the nearest other feature of the outline."""
         starts, steps, first_of_curve = self._segments

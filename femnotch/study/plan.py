@@ -23,9 +23,10 @@ _READINGS = ("at", "layer", "step")
 # Few enough that a long series of loads still spreads over the workers, and resumes part-way.
 _MOST_SHARING = 200
 _INCLUDED = re.compile(rb'\b(?:Include|Merge|ShapeFromFile)\s*\(?\s*"([^"]+)"')
-LOAD_SIZES = {
+_LOAD_SIZES = {
     kind.__name__: getattr(kind, "_SIZES", ("factor",)) for kind in fields_of(_Model)["load"]
 }
+SIZE_NAMES = {size for sizes in _LOAD_SIZES.values() for size in sizes}
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,6 +63,10 @@ class Plan:
     def add(self, data: dict[str, Any]) -> list[Item]:
         """The items of one case: one for each of its radii."""
         data = _canonical(data)
+        if isinstance(loads := data.get("load"), list):
+            # A size of 0 leaves a load out, as for pure torsion among combined loads.
+            acting = [x for x in loads if all(value_at(x, (size,)) != 0 for size in SIZE_NAMES)]
+            data["load"] = acting or loads
         analysis = data.setdefault("analysis", {})
         if not isinstance(analysis, dict):
             raise InputError(f"analysis = {analysis!r}: it must be a table")
@@ -129,7 +134,7 @@ def _make_unit_load(data: dict[str, Any]) -> float:
     loads: Any = data["load"] if isinstance(data.get("load"), list) else [data.get("load")]
     sizes = []
     for load in loads:
-        allowed = LOAD_SIZES.get(str(value_at(load, ("type",))), ())
+        allowed = _LOAD_SIZES.get(str(value_at(load, ("type",))), ())
         if allowed == ("factor",):
             load.setdefault("factor", 1)
         names = [name for name in allowed if name in load]

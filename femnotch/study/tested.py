@@ -13,14 +13,13 @@ from femnotch._files import PathLike
 from femnotch.errors import InputError
 from femnotch.study.case import Template
 from femnotch.study.columns import is_key_like
-from femnotch.study.keys import literal, value_at
-from femnotch.study.plan import LOAD_SIZES, is_linear_case
+from femnotch.study.keys import literal
+from femnotch.study.plan import SIZE_NAMES, is_linear_case
 from femnotch.study.schema import Key
 from femnotch.study.sweep import Runner, Study
 from femnotch.study.tables import open_table
 
 _OF_THE_TEST = ("cycles", "runout", "c_w", "critical_sed", "series")
-_SIZES = {size for sizes in LOAD_SIZES.values() for size in sizes}
 _ANSWERS = {"yes": True, "no": False, "si": True, "sì": True, "ja": True, "nein": False}
 _SUMMARY = re.compile(
     r"(totale?|sum|somma|summe|gesamt|mean|average|media|mittelwert|st(d|\.)? ?dev)\W*",
@@ -31,7 +30,7 @@ _LEAST_FRACTIONAL_LIFE = 1000
 
 
 class _RowTemplate(Template):
-    """A case that leaves out each load of size 0, as in a pure torsion test among combined ones."""
+    """A case that notes whether every row made from it is linear."""
 
     def __init__(self, template: Template) -> None:
         vars(self).update(vars(template))
@@ -40,9 +39,6 @@ class _RowTemplate(Template):
     def filled(self, changes: Mapping[Key, Any]) -> dict[str, Any]:
         data = super().filled(changes)
         self.all_linear &= is_linear_case(data)
-        if isinstance(loads := data.get("load"), list):
-            acting = [x for x in loads if all(value_at(x, (size,)) != 0 for size in _SIZES)]
-            data = data | {"load": acting or loads}
         return data
 
 
@@ -142,7 +138,7 @@ class Tests:
 
     def _check_loads(self) -> None:
         keys = self._study.rows.columns.keys
-        loads = [name for name, key in keys.items() if key[0] == "load" and key[-1] in _SIZES]
+        loads = [name for name, key in keys.items() if key[0] == "load" and key[-1] in SIZE_NAMES]
         if not loads:
             raise InputError(
                 f"{self._table.source} has no column for the load of each test, such as "

@@ -12,6 +12,7 @@ from femnotch.assess.scatter import StaticScatter, static_scatter
 from femnotch.assess.sed_band import SEDBand, band_through, check_convention
 from femnotch.assess.sn import REFERENCE_CYCLES
 from femnotch.errors import InputError
+from femnotch.post.estimate import warn_user
 from femnotch.study.tested import Tests
 
 if TYPE_CHECKING:
@@ -62,6 +63,11 @@ class Fatigue:
                 )
 
     def verdict(self, solved: pd.DataFrame) -> Verdict:
+        if "runout" not in self._tests and (longest := self._cycles.max()) % 1e6 == 0:
+            warn_user(
+                f"the table has no column runout, so a life of exactly {longest:.0f} cycles counts "
+                "as a failure"
+            )
         radii, columns = np.unique(self._tests.radii[0], return_index=True)
         seds = solved["sed"].to_numpy().reshape(len(self._cycles), -1)
         band = band_through(seds[:, columns], radii, self._cycles, self._runout, *self._options)

@@ -96,3 +96,11 @@ def test_bad_input_is_refused_before_any_solve(assess, monkeypatch, table, flags
     monkeypatch.setattr("femnotch.study.sweep.Study.run", pytest.fail)
     status, out, err = assess(STEEL, table, *flags)
     assert (status, out) == (2, "") and cause in err
+
+
+def test_a_round_life_with_no_runout_column_is_doubted(assess):
+    lives = "400,0,2e4,\n300,0,2e5,\n250,0,6e5,\n180,0,1e7,yes\n"
+    for column, doubted in (("censored", True), ("runout", False)):
+        table = f"load[0].net_stress,load[1].net_stress,cycles,{column}\n{lives}"
+        status, _, err = assess(STEEL, table, *CONVENTION)
+        assert status == 0 and ("10000000 cycles counts as a failure" in err) == doubted

@@ -136,3 +136,8 @@ def test_bad_options():
         fn.fit_sn(LEVEL, CYCLES).level_at(2e6, survival=90)
     with pytest.raises(fn.InputError, match="too flat"):
         fn.fit_sn([1, 2, 3], [100002, 100001, 100000]).level_at(2e6)
+
+
+def test_swapped_columns_are_doubted():
+    with pytest.warns(fn.AccuracyWarning, match="right way round"):
+        fn.fit_sn(CYCLES, LEVEL)

@@ -238,3 +238,19 @@ def test_a_patch_given_by_a_function_is_the_patch_on_its_own_edge():
     assert found.peak_stress == pytest.approx(known.peak_stress, rel=1e-3) and found.peak_stress < 0
     with pytest.raises(fn.InputError, match="too sharply"):
         _solved_with(fn.Traction(on="right", x=lambda x, y: 1.0 * (abs(y - 3) < 0.01)))
+
+
+@pytest.mark.parametrize("start", [(1, 0), (0, -1), (0.6, 0.8)])
+def test_of_the_twin_peaks_of_a_hole_the_one_at_its_root_is_taken(start):
+    hole = Outline(start=start, edges=[Arc(to=start, centre=(0, 0))])
+    result = fn.solve(plate(hole), STEEL, PULL, "plane_stress")
+    assert result.peak_angle == pytest.approx(0, abs=0.09)
+    assert result.peak_point == pytest.approx((0, 1, 0), abs=2e-3)
+
+
+def test_a_twisted_part_asks_for_a_hoop_support():
+    edges = [Line(to=(100, 0)), *SQUARE.edges[1:3], Line(to=(-100, 0), name="left")]
+    shaft = fn.CustomShape(outline=Outline(start=(-100, 0), edges=edges), revolve_about="x")
+    twist = [fn.Traction(on="right", hoop=(0, 0, 1))]
+    with pytest.raises(fn.InputError, match="hoop=0"):
+        fn.solve(shaft, STEEL, fn.EdgeLoads(tractions=twist, supports=[fn.Support(on="left", x=0)]))

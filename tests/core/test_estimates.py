@@ -52,7 +52,7 @@ def test_a_peak_that_is_only_noise_does_not_place_the_crescent():
 
 @pytest.mark.parametrize(
     ("values", "rival"),
-    [([1, 5, 1, 1, 4.95], 3), ([1, 5, 1, 1, 4.5], None), ([1, 5, 4.9, 4.9, 4.95], None)],
+    [([1, 5, 1, 1, 4.95], 4), ([1, 5, 1, 1, 4.5], None), ([1, 5, 4.9, 4.9, 4.95], None)],
 )
 def test_a_summit_within_the_doubt_and_beyond_a_valley_is_a_rival(values, rival):
     distances, doubts = np.array([-2.0, -1, 0, 1, 3]), np.full(5, 0.1)

@@ -97,7 +97,10 @@ def test_plane_stress_thins_and_jaws_hold():
 def test_a_volume_that_swallows_the_specimen_holds_its_whole_energy():
     strip = fn.NotchedStrip(width=10, length=30, thickness=3, notch=fn.UNotch(depth=3, radius=1))
     result = fn.solve(strip, STEEL, PULL, "plane_stress")
-    whole = result.control_volume(100)
+    with pytest.warns(fn.AccuracyWarning, match="10 across: are they in the same unit"):
+        whole = result.control_volume(100)
+    with pytest.warns(fn.AccuracyWarning, match="same unit"):
+        fn.failure_load(result, critical_sed=1, radius=11)
     assert whole.volume == pytest.approx(3 * (300 - 2 * (4 + math.pi / 2)))
     assert whole.energy == pytest.approx(result.force * result.end_displacement / 2, rel=1e-4)
 

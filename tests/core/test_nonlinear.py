@@ -95,7 +95,8 @@ def test_a_plain_specimen_follows_its_curve_and_stores_the_area_under_it(model):
     result = fn.solve(specimen, POWER, fn.Tension(gross_stress=400), model, steps=[0.73])
     plastic = (400 / 900) ** 5
     assert result.end_displacement == pytest.approx(40 * (0.002 + plastic), rel=3e-3)
-    whole = result.control_volume(100)
+    with pytest.warns(fn.AccuracyWarning, match="larger than the specimen"):
+        whole = result.control_volume(100)
     assert whole.elastic_sed == pytest.approx(0.4, rel=2e-3)
     assert whole.plastic_sed == pytest.approx(400 * plastic / 1.2, rel=3e-3)
     assert whole.sed == pytest.approx(whole.elastic_sed + whole.plastic_sed)
@@ -245,3 +246,20 @@ def test_a_material_that_is_soft_from_the_start():
     result = fn.solve(strip, soft, fn.Tension(gross_stress=10), "plane_stress")
     strain = 10 / 206000 + (10 / 900) ** (1 / 0.99)
     assert result.end_displacement == pytest.approx(40 * strain, rel=1e-3)
+
+
+def test_buckling_beyond_yield_warns():
+    hardening = fn.Bilinear(yield_stress=235, tangent_modulus=0)
+    mild = fn.ElastoPlastic(elastic=STEEL, hardening=hardening)
+    load = fn.Tension(force=-1, jaws=fn.Jaws())
+    stocky = fn.HoledStrip(width=12, length=60, diameter=2, thickness=2)
+    with pytest.warns(fn.AccuracyWarning, match="yields at 235"):
+        fn.buckle(stocky, mild, load)
+    assert abs(fn.buckle(replace(stocky, thickness=0.5), mild, load).net_stress) < 235
+
+
+def test_a_modulus_in_another_unit_than_the_curve_is_doubted():
+    hardening = fn.Bilinear(yield_stress=235, tangent_modulus=2)
+    in_gpa = fn.ElastoPlastic(elastic=fn.Isotropic(E=210, nu=0.3), hardening=hardening)
+    with pytest.warns(fn.AccuracyWarning, match="same unit"):
+        fn.solve(NOTCHED, in_gpa, fn.Tension(net_stress=10), "plane_stress")

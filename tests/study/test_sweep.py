@@ -180,3 +180,12 @@ def test_plastic_loads_are_solved_one_by_one(strip_file, solves):
     assert len(solves()) == 2
     assert found["plastic_sed"][0] == 0 < found["plastic_sed"][1]
     assert list(found["net_section_stress"]) == pytest.approx([20, 200], rel=0.01)
+
+
+def test_a_size_of_zero_leaves_one_of_several_loads_out(strip_file):
+    bar = fn.load_case(strip_file.with_name("round_bar.toml"))
+    sizes = {f"load[{i}].net_stress": [0, load.net_stress] for i, load in enumerate(bar.load)}
+    found = fn.sweep(bar, grid=sizes, workers=1)
+    tension, torsion = (part.sed(0.05) for part in bar.solve().parts)
+    assert "must not be zero" in found.status[0]
+    assert list(found.sed[1:]) == pytest.approx([torsion, tension, tension + torsion], rel=1e-3)
