@@ -1,6 +1,7 @@
 """Time and memory of the heavy jobs, of long rows of notches, and of many solves."""
 
 import multiprocessing
+import os
 import subprocess
 import sys
 import time
@@ -65,19 +66,19 @@ def timed(job, *arguments) -> str:
 def many_solves(count: int) -> str:
     held = []
     for i in range(count):
-        strip(1 + 5 * i / count)
+        strip(1 + 5 * (10.01 * i / count % 1))  # each tenth sees the whole range, on new shapes
         if i + 1 in (count // 10, count):
             held.append(f"{psutil.Process().memory_info().rss / 1e6:.0f} MB after {i + 1}")
     return ", ".join(held)
 
 
 def command(*arguments: str) -> str:
-    times = []
+    """The median of seven runs, with bytecode cached as it is after an install."""
+    times, cached = [], os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+    line = [sys.executable, "-m", "femnotch", *arguments]
     for _ in range(7):
         start = time.perf_counter()
-        subprocess.run(
-            [sys.executable, "-m", "femnotch", *arguments], check=True, capture_output=True
-        )
+        subprocess.run(line, check=True, capture_output=True, env=cached)
         times.append(time.perf_counter() - start)
     return f"{sorted(times)[3]:.2f} s"
 

@@ -53,11 +53,15 @@ def _run(path: Path, text: bytes) -> dict[str, Any]:
     search = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), package_home]))
     with tempfile.TemporaryDirectory() as folder:
         script, output = path, Path(folder, "boundary.json")
-        if clean.split() != text.split():
-            if any(word in clean for word in _READS_OTHERS):
-                return {"error": "a script that reads other files must be UTF-8 with no BOM"}
+        # gmsh silently drops a last statement that has no line end after it.
+        if not any(word in clean for word in _READS_OTHERS):
             script = Path(folder, path.name)
             script.write_bytes(clean + b"\n")
+        elif clean != text.replace(b"\r\n", b"\n") or clean.rpartition(b"\n")[2].strip():
+            return {
+                "error": "a script that reads other files must be UTF-8 with no BOM, and end with "
+                "a line break"
+            }
         command = [sys.executable, "-P", "-m", "femnotch.meshing.geo_dump", script, output]
         try:
             subprocess.run(

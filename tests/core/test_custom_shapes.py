@@ -254,3 +254,12 @@ def test_a_twisted_part_asks_for_a_hoop_support():
     twist = [fn.Traction(on="right", hoop=(0, 0, 1))]
     with pytest.raises(fn.InputError, match="hoop=0"):
         fn.solve(shaft, STEEL, fn.EdgeLoads(tractions=twist, supports=[fn.Support(on="left", x=0)]))
+
+
+def test_the_last_statement_of_a_script_counts_without_a_line_end(tmp_path):
+    unended = ELLIPSE_GEO.partition("\nPhysical")[0]
+    (path := tmp_path / "plate.geo").write_text(unended)
+    assert len(fn.CustomShape(geo=path)._shape(()).sites) == 2
+    (outer := tmp_path / "outer.geo").write_text('Include "plate.geo";\nPoint(99) = {0, 9, 0};')
+    with pytest.raises(fn.InputError, match="end with a line break"):
+        fn.CustomShape(geo=outer)
