@@ -53,11 +53,11 @@ def _run(path: Path, text: bytes) -> dict[str, Any]:
     search = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), package_home]))
     with tempfile.TemporaryDirectory() as folder:
         script, output = path, Path(folder, "boundary.json")
-        # gmsh silently drops a last statement that has no line end after it.
+        # Of a last line with no line end, gmsh silently reads only the first statement.
         if not any(word in clean for word in _READS_OTHERS):
             script = Path(folder, path.name)
             script.write_bytes(clean + b"\n")
-        elif clean != text.replace(b"\r\n", b"\n") or clean.rpartition(b"\n")[2].strip():
+        elif clean != text.replace(b"\r\n", b"\n") or clean.rpartition(b"\n")[2].count(b";") > 1:
             return {
                 "error": "a script that reads other files must be UTF-8 with no BOM, and end with "
                 "a line break"

@@ -257,9 +257,9 @@ def test_a_twisted_part_asks_for_a_hoop_support():
 
 
 def test_the_last_statement_of_a_script_counts_without_a_line_end(tmp_path):
-    unended = ELLIPSE_GEO.partition("\nPhysical")[0]
-    (path := tmp_path / "plate.geo").write_text(unended)
-    assert len(fn.CustomShape(geo=path)._shape(()).sites) == 2
-    (outer := tmp_path / "outer.geo").write_text('Include "plate.geo";\nPoint(99) = {0, 9, 0};')
+    (path := tmp_path / "plate.geo").write_text(ELLIPSE_GEO.partition(" //")[0].replace("\n", " "))
+    result = fn.solve(fn.CustomShape(geo=path), STEEL, PULL, "plane_stress")
+    assert result.kt_gross == pytest.approx(7, rel=2e-3)
+    (outer := tmp_path / "outer.geo").write_text('Include "plate.geo"; Point(99) = {0, 9, 0};')
     with pytest.raises(fn.InputError, match="end with a line break"):
         fn.CustomShape(geo=outer)
