@@ -111,7 +111,7 @@ def _highest(
         return _between_samples(sample, site, distances, values, i, gap)
 
     (height, first, second), rival = summit(best), None
-    if (other := _rival(distances, values, gaps + gap + _MISSED * abs(top), best)) is not None:
+    if (other := _rival(distances, values, gaps + gap, best)) is not None:
         both = sorted([(height, first, second), summit(other)], key=lambda found: abs(found[1]))
         height = max(both[0][0], both[1][0])
         # Summits that the mesh cannot tell apart tie, and the one nearer the root is taken.
@@ -126,7 +126,8 @@ def _highest(
 def _rival(distances: Array, values: Array, doubts: Array, best: int) -> int | None:
     """The highest other summit that may beat the best. The peak's mirror image is no rival."""
     padded = np.concatenate([[-np.inf], values, [-np.inf]])
-    summits = (values >= padded[:-2]) & (values > padded[2:]) & (values + doubts > values[best])
+    high = values + doubts > values[best] - _MISSED * abs(values[best])
+    summits = (values >= padded[:-2]) & (values > padded[2:]) & high
     for other in sorted(summits.nonzero()[0].tolist(), key=lambda i: -values[i]):
         valley = values[min(best, other) : max(best, other) + 1].min()
         is_image = abs(distances[other] + distances[best]) <= 1e-9 * abs(distances[best])

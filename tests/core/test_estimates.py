@@ -59,6 +59,11 @@ def test_a_summit_within_the_doubt_and_beyond_a_valley_is_a_rival(values, rival)
     assert _rival(distances, np.array(values), doubts, 1) == rival
 
 
+def test_a_shallow_valley_and_a_summit_between_samples_still_make_a_rival():
+    values = np.array([1, 5, 4.99, 4.99, 4.995])
+    assert _rival(np.array([-2.0, -1, 0, 1, 3]), values, np.full(5, 1e-3), 1) == 4
+
+
 def test_the_plastic_volume_does_not_trust_two_orders_that_agree():
     strip = fn.NotchedStrip(width=25, length=100, thickness=2, notch=fn.UNotch(depth=4, radius=2))
     hardening = fn.Bilinear(yield_stress=355, tangent_modulus=20000)
