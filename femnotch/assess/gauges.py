@@ -5,7 +5,6 @@ Method: Nigrelli and Pasta's over-determined form of Shukla, Agarwal and Bhushan
 
 import math
 import re
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -17,8 +16,9 @@ from femnotch._array_checks import aligned, numbers, read_only
 from femnotch._arrays import Array
 from femnotch._checks import whole_number
 from femnotch._files import PathLike
-from femnotch.errors import AccuracyWarning, InputError, NotDefinedError
+from femnotch.errors import InputError, NotDefinedError
 from femnotch.materials.elastic import Elastic
+from femnotch.post.estimate import warn_user
 from femnotch.theory.crack_series import crack_compliance, term_stress
 
 if TYPE_CHECKING:
@@ -142,8 +142,9 @@ def fit_gauges(
     else:
         doubt = f"it cannot determine {_listed(names, lost)}, which the result leaves out"
     if doubt:
-        message = f"the gauge layout is ill-conditioned: {doubt}. Spread the gauges, or drop a term"
-        warnings.warn(message, AccuracyWarning, stacklevel=2)
+        warn_user(
+            f"the gauge layout is ill-conditioned: {doubt}. Spread the gauges, or drop a term"
+        )
     return GaugeFit(
         coefficients={name: float(values[i]) for i, name in enumerate(names) if not lost[i]},
         condition=condition,

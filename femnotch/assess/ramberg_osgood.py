@@ -1,7 +1,6 @@
 """Fitting ε = σ/E + (σ/K)^(1/n) to a measured curve."""
 
 import math
-import warnings
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -14,8 +13,9 @@ from femnotch._arrays import Array
 from femnotch._checks import number
 from femnotch._files import PathLike
 from femnotch.assess.measured_curve import measured_curve
-from femnotch.errors import AccuracyWarning, InputError
+from femnotch.errors import InputError
 from femnotch.materials.hardening import RambergOsgood
+from femnotch.post.estimate import warn_user
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -107,10 +107,8 @@ def fit_ramberg_osgood(strain: ArrayLike, stress: ArrayLike, E: float) -> Ramber
         stress=read_only(stress),
     )
     if fit.residual > _POOR_FIT:
-        warnings.warn(
+        warn_user(
             f"the Ramberg-Osgood curve misses the strains by {100 * fit.residual:.0f} % (rms). "
-            f"Check E = {E:g}, and leave out noisy points near the origin",
-            AccuracyWarning,
-            stacklevel=2,
+            f"Check E = {E:g}, and leave out noisy points near the origin"
         )
     return fit

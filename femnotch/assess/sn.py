@@ -1,7 +1,6 @@
 """The straight line log N = intercept − k log(level) through fatigue tests, and its scatter."""
 
 import math
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -15,7 +14,8 @@ from femnotch._arrays import Array
 from femnotch._checks import choice, number
 from femnotch._files import PathLike
 from femnotch.assess.series import series_names
-from femnotch.errors import AccuracyWarning, InputError
+from femnotch.errors import InputError
+from femnotch.post.estimate import warn_user
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -152,8 +152,7 @@ def fit_sn(
             "S-N line. Check the columns, or test over a wider range of levels"
         )
     if slope > -1 and cycles.max() < level.max():
-        message = f"k = {-slope:.3g} is below 1: are level and cycles the right way round?"
-        warnings.warn(message, AccuracyWarning, stacklevel=2)
+        warn_user(f"k = {-slope:.3g} is below 1: are level and cycles the right way round?")
     return SNFit(
         k=float(-slope),
         intercept=float(intercept),

@@ -24,7 +24,7 @@ class Band:
         equations = np.where(equations < count, equations, self._size).T.copy()
         first, second = equations.take(i, 0), equations.take(j, 0)
         # Where periodic ties join two unknowns of one element, both their entries count.
-        self._twice = (first == second).ravel().nonzero()[0][equations.size :]
+        self._twice = np.flatnonzero(first == second)[equations.size :]
         places = np.minimum(first, second)
         places *= width - 1
         places += first

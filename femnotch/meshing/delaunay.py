@@ -18,6 +18,9 @@ class Triangulation:
             self.apex[a, b], self.apex[b, c], self.apex[c, a] = c, a, b
         self._overlaps = len(self.apex) < 3 * len(triangles)
 
+    def _add(self, a: int, b: int, c: int) -> None:
+        self.apex[a, b], self.apex[b, c], self.apex[c, a] = c, a, b
+
     def cut_to(self, rim: list[Edge]) -> bool:
         """Keep what lies to the left of a rim, and make it Delaunay's; or say that it cannot."""
         if self._overlaps:
@@ -39,20 +42,26 @@ class Triangulation:
         return self.fixed <= inside.keys()
 
     def _flip(self) -> None:
-        apex, fixed, points = self.apex, self.fixed, self.points
+        apex, fixed = self.apex, self.fixed
         edges = [(a, b) for a, b in apex if a < b]
         while edges:
             a, b = edge = edges.pop()
             if (b, a) in apex and edge in apex and edge not in fixed and (b, a) not in fixed:
                 c, d = apex[edge], apex[b, a]
-                if _in_circle(points[a], points[b], points[c], points[d]):
+                if self._in_circle(a, b, c, self.points[d]):
                     del apex[edge], apex[b, a]
-                    apex[a, d], apex[d, c], apex[c, a] = c, a, d
-                    apex[d, b], apex[b, c], apex[c, d] = c, d, b
+                    self._add(a, d, c)
+                    self._add(d, b, c)
                     edges += (a, d), (d, b), (b, c), (c, a)
 
     def triangles(self) -> Iterator[tuple[int, int, int]]:
         return ((a, b, c) for (a, b), c in self.apex.items() if a < b and a < c)
+
+    def _in_circle(self, a: int, b: int, c: int, point: complex) -> bool:
+        """Whether a point across a-b lies in the circle of a-b-c: the two face it at over 180°."""
+        first, second, third = self.points[a], self.points[b], self.points[c]
+        turn = (second - third) * (first - point) * ((first - third) * (second - point)).conjugate()
+        return turn.imag < -_TIE * abs(turn)
 
     def cavity(self, edge: Edge, point: complex) -> tuple[list[Edge], list[Edge]] | None:
         """The edges round the triangles that a point would replace, and the edges between them.
@@ -73,11 +82,10 @@ class Triangulation:
                 if blocked:
                     return None
                 break
-        walls, crossed, fixed = [], [], self.fixed
+        walls, crossed = [], []
         while around:
             a, b = side = around.pop()
-            c = -1 if side in fixed else apex[b, a]
-            if c < 0 or not _in_circle(points[b], points[a], points[c], point):
+            if side in self.fixed or not self._in_circle(b, a, c := apex[b, a], point):
                 walls.append(side)
             elif side in crossed or (b, a) in crossed:
                 return None
@@ -87,18 +95,8 @@ class Triangulation:
         return walls, crossed
 
     def insert(self, point: complex, walls: list[Edge], crossed: list[Edge]) -> None:
-        apex, new = self.apex, len(self.points)
         for a, b in crossed:
-            del apex[a, b], apex[b, a]
+            del self.apex[a, b], self.apex[b, a]
         for a, b in walls:
-            apex[a, b], apex[b, new], apex[new, a] = new, a, b
+            self._add(a, b, len(self.points))
         self.points.append(point)
-
-
-def _in_circle(first: complex, second: complex, third: complex, point: complex) -> bool:
-    """Whether a point across the first side lies in a triangle's circle.
-
-    Then it and the third vertex face that side at over 180° together.
-    """
-    turn = (second - third) * (first - point) * ((first - third) * (second - point)).conjugate()
-    return turn.imag < 0 and turn.imag < -_TIE * abs(turn)

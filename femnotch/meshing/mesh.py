@@ -36,11 +36,8 @@ class Mesh:
     def _edges(self) -> tuple[Array, Array, Array]:
         count = len(self.vertices)
         keys = self.triangles.take(EDGES, 1) @ (count, 1)
-        order = keys.ravel().argsort(kind="stable")
-        in_order = keys.take(order)
-        first = order[np.concatenate([[True], in_order[1:] != in_order[:-1]])]
-        unique = keys.take(first)
-        return unique.searchsorted(keys), unique.searchsorted(self.rim @ (count, 1)), first
+        unique, first, inverse = np.unique(keys.ravel(), return_index=True, return_inverse=True)
+        return inverse.reshape(-1, 3), unique.searchsorted(self.rim @ (count, 1)), first
 
     @property
     def element_edges(self) -> Array:
@@ -75,7 +72,7 @@ class Mesh:
     @cached_property
     def origins(self) -> Array:
         """The first vertex of each element, as x + iy in a column."""
-        return self.corners.view(complex)[:, 0]
+        return as_complex(self.corners[:, :1])
 
     @cached_property
     def centroids(self) -> Array:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,6 +31,12 @@ class Peak:
     distances: tuple[float, float]  # along the edge from the root: its own, and a likely other
     third: float  # z, or the angle round the axis
     rival: float | None = None  # the distance to another summit that may be as high
+
+
+class _Summit(NamedTuple):
+    height: float
+    place: float
+    aside: float  # where else it may lie
 
 
 def edge_samples(site: Site) -> Array:
@@ -103,24 +110,25 @@ def _highest(
     def sample(window: Array) -> Array:
         return _principal(solution, site, window, third)[0, :, :, column]
 
-    def summit(i: int) -> tuple[float, float, float]:
+    def summit(i: int) -> _Summit:
         place = float(distances[i])
         at_end = i in (0, len(distances) - 1)
         if at_end or (place == 0 and abs(values[i - 1] - values[i + 1]) <= 1e-8 * abs(top)):
-            return values[i], place, place
+            return _Summit(values[i], place, place)
         return _between_samples(sample, site, distances, values, i, gap)
 
-    (height, first, second), rival = summit(best), None
+    taken, rival = summit(best), None
+    height = taken.height
     if (other := _rival(distances, values, gaps + gap, best)) is not None:
-        both = sorted([(height, first, second), summit(other)], key=lambda found: abs(found[1]))
-        height = max(both[0][0], both[1][0])
+        taken, passed = sorted([taken, summit(other)], key=lambda found: abs(found.place))
+        height = max(taken.height, passed.height)
         # Summits that the mesh cannot tell apart tie, and the one nearer the root is taken.
-        chosen = int(both[0][0] < height - min(gap, _WIDEST_TIE * abs(top)))
-        _, first, second = both[chosen]
-        if abs(both[0][0] - both[1][0]) < gap + gaps[other]:
-            rival = both[1 - chosen][1]
+        if taken.height < height - min(gap, _WIDEST_TIE * abs(top)):
+            taken, passed = passed, taken
+        if abs(taken.height - passed.height) < gap + gaps[other]:
+            rival = passed.place
     stress = Estimate(sense * height, relative(gap, top))
-    return Peak(stress, (first, second), float(third[0]), rival)
+    return Peak(stress, (taken.place, taken.aside), float(third[0]), rival)
 
 
 def _rival(distances: Array, values: Array, doubts: Array, best: int) -> int | None:
@@ -143,7 +151,7 @@ def _between_samples(
     values: Array,
     best: int,
     gap: float,
-) -> tuple[float, float, float]:
+) -> _Summit:
     """The height and the place of the peak near the best sample, and where else it may lie."""
     top, place = values[best], float(distances[best])
     # The parabola through the best sample and its neighbours.
@@ -167,7 +175,7 @@ def _between_samples(
     doubt = min(_PLACE_DOUBT * gap / (bend * half), np.ptp(distances) / 4)
     if doubt > abs(second - first):
         second = first - math.copysign(doubt, first)
-    return top, first, second
+    return _Summit(top, first, second)
 
 
 def _smooth_stretch(site: Site, place: float) -> tuple[float, float]:

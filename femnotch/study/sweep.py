@@ -1,5 +1,6 @@
 """One case for each row of a table or a grid."""
 
+import json
 import os
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
@@ -18,7 +19,7 @@ from femnotch.study.case import Case, Template
 from femnotch.study.execution import Outcomes
 from femnotch.study.journal import Journal
 from femnotch.study.lines import Line, lines_of, result_table
-from femnotch.study.plan import Plan
+from femnotch.study.plan import Plan, is_linear_case
 from femnotch.study.progress import progress_bar
 from femnotch.study.rows import gather_rows
 from femnotch.study.table_output import table_format, write_table
@@ -125,6 +126,10 @@ class Study:
         self.rows, self._plan = gather_rows(template, table, grid, sheet, decimal), Plan()
         self.lines: list[Line] = lines_of(template, self.rows, self._plan)
         self.resumed = 0
+
+    @property
+    def is_linear(self) -> bool:
+        return all(is_linear_case(json.loads(job.case)) for job in self._plan.jobs({}))
 
     def run(self, runner: Runner, output: PathLike | None) -> pd.DataFrame:
         journal = None if output is None else Journal(output)

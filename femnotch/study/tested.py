@@ -2,8 +2,6 @@
 
 import difflib
 import re
-from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,8 +12,7 @@ from femnotch.errors import InputError
 from femnotch.study.case import Template
 from femnotch.study.columns import is_key_like
 from femnotch.study.keys import literal
-from femnotch.study.plan import SIZE_NAMES, is_linear_case
-from femnotch.study.schema import Key
+from femnotch.study.plan import SIZE_NAMES
 from femnotch.study.sweep import Runner, Study
 from femnotch.study.tables import open_table
 
@@ -29,19 +26,6 @@ _SUMMARY = re.compile(
 _LEAST_FRACTIONAL_LIFE = 1000
 
 
-class _RowTemplate(Template):
-    """A case that notes whether every row made from it is linear."""
-
-    def __init__(self, template: Template) -> None:
-        vars(self).update(vars(template))
-        self.all_linear = True
-
-    def filled(self, changes: Mapping[Key, Any]) -> dict[str, Any]:
-        data = super().filled(changes)
-        self.all_linear &= is_linear_case(data)
-        return data
-
-
 class Tests:
     """The rows of a test table, checked and planned. ``radii`` has the control radii of each."""
 
@@ -50,9 +34,8 @@ class Tests:
     ) -> None:
         self._table = open_table(path, sheet, decimal, is_key_like)
         self._names = _test_columns(list(self._table.columns))
-        rows = _RowTemplate(template)
-        self._study = Study(rows, path, None, sheet, decimal)
-        self.is_linear = rows.all_linear
+        self._study = Study(template, path, None, sheet, decimal)
+        self.is_linear = self._study.is_linear
         self._refuse_summary_rows()
         self._check_loads()
         self.radii: list[list[float]] = [[] for _ in range(len(self._table))]
