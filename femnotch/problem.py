@@ -44,7 +44,7 @@ class Problem:
     def materials(self) -> list[Material]:
         return [self.material, *(zone.material for zone in self.zones)]
 
-    @property
+    @cached_property
     def is_plastic(self) -> bool:
         return any(isinstance(material, ElastoPlastic) for material in self.materials)
 
@@ -52,7 +52,7 @@ class Problem:
     def is_linear(self) -> bool:
         return not (self.is_plastic or self.large_displacement)
 
-    @property
+    @cached_property
     def is_quick(self) -> bool:
         """Whether a solve takes a fraction of a second."""
         return self.is_linear and self.model != "solid"

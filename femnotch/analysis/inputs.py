@@ -13,7 +13,7 @@ from femnotch.geometry.zones import Zone, zoned_shape
 from femnotch.materials.elastic import Isotropic, Orthotropic, compliance
 from femnotch.materials.hardening import ElastoPlastic, elastic_part
 from femnotch.problem import Problem
-from femnotch.specimens.base import Specimen, checked_model, loading_of, shape_of, with_contacts
+from femnotch.specimens.base import Specimen, check_load, checked_model, shape_of, with_contacts
 
 MOST_RADII, MOST_STEPS = 10_000, 1000
 
@@ -40,7 +40,7 @@ def checked_problem(
     if not loads:
         raise InputError("load is empty: give at least one")
     for each in loads:
-        loading_of(specimen, each)
+        check_load(specimen, each)
     instance("zones", zones, list, tuple)
     for i, zone in enumerate(zones):
         instance(f"zones[{i}]", zone, Zone)

@@ -1,6 +1,7 @@
 """The strain energy of a region of any field, and its mean density."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -23,18 +24,18 @@ class EnergyIntegral:
     energy: Array
     difference: float
 
-    @property
+    @cached_property
     def field_error(self) -> float:
         """The energy of the difference, as a share of the energy."""
         return relative(self.difference, self.energy[0].sum())
 
-    @property
+    @cached_property
     def total(self) -> Estimate:
         """U. Two orders can give one total by chance, so the error of the field is added."""
         value = from_orders(self.energy.sum(axis=1))
         return Estimate(value, value.error + self.field_error)
 
-    @property
+    @cached_property
     def sed(self) -> Estimate:
         """The averaged strain energy density U / V."""
         total = self.total

@@ -2,9 +2,10 @@
 
 import cmath
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -53,15 +54,11 @@ def traced(curves: Iterable[Curve]) -> Array:
 
 def crossings(curve: Curve, normal: Point, level: float = 0.0) -> list[float]:
     """Return the parameters, in order, at which a curve crosses the line normal · p = level."""
-
-    def height(t: float) -> float:
-        x, y = curve.point(t)
-        return normal[0] * x + normal[1] * y - level
-
     if isinstance(curve, Line):
-        first, last = height(0.0), height(1.0)
-        is_along = abs(first - last) <= 1e-12 * curve.length
-        found = [] if is_along else [first / (first - last)]
+        first, last = (normal[0] * x + normal[1] * y - level for x, y in (curve.start, curve.end))
+        if first * last >= 0 or abs(first - last) <= 1e-12 * curve.length:
+            return []
+        found = [first / (first - last)]
     elif isinstance(curve, Arc):
         # normal · p = normal · centre + r cos(angle − angle of the normal)
         cosine = (level - normal[0] * curve.centre[0] - normal[1] * curve.centre[1]) / curve.radius
@@ -71,17 +68,22 @@ def crossings(curve: Curve, normal: Point, level: float = 0.0) -> list[float]:
         lap = math.copysign(2 * math.pi, curve.sweep)
         found = [(towards + sign * math.acos(cosine)) % lap / curve.sweep for sign in (-1, 1)]
     else:
-        t = samples(curve, 64)
-        above = curve.at(t) @ normal > level
-        changes = np.flatnonzero(above[1:] != above[:-1])
-        ends = [abs(height(end)) <= 1e-12 * curve.length for end in (0.0, 1.0)]
-        changes = changes[~((changes == 0) & ends[0] | (changes == len(t) - 2) & ends[1])]
-        if not len(changes):
-            return []
-        from scipy.optimize import brentq
-
-        found = [brentq(height, t[i], t[i + 1], xtol=1e-15) for i in changes]
+        found = _sign_changes(curve, lambda t: curve.at(t) @ normal - level)
     return sorted(t for t in found if _AT_END < t < 1 - _AT_END)
+
+
+def _sign_changes(curve: Curve, height: Callable[[Any], Array]) -> list[float]:
+    """The parameters at which a height changes sign along a curve, but for its ends."""
+    t = samples(curve, 64)
+    heights = height(t)
+    changes = np.flatnonzero(np.diff(heights > 0))
+    ends = abs(heights[[0, -1]]) <= 1e-12 * curve.length
+    changes = changes[~((changes == 0) & ends[0] | (changes == len(t) - 2) & ends[1])]
+    if not len(changes):
+        return []
+    from scipy.optimize import brentq
+
+    return [brentq(height, t[i], t[i + 1], xtol=1e-15) for i in changes]
 
 
 def split(curve: Curve, parameters: Sequence[float]) -> list[Curve]:
@@ -91,25 +93,30 @@ def split(curve: Curve, parameters: Sequence[float]) -> list[Curve]:
     return [curve.part(first, last) for first, last in pairwise([0.0, *parameters, 1.0])]
 
 
+def _sides(curve: Curve, axis: int) -> Iterator[tuple[Curve, bool]]:
+    """The pieces of a curve between its crossings of a mirror line, and whether each is kept."""
+    if isinstance(curve, Line):
+        low, high = sorted((curve.start[axis], curve.end[axis]))
+        if low * high > 0 and min(abs(low), abs(high)) > 1e-12 * curve.length:
+            yield curve, low > 0
+            return
+    for piece in split(curve, crossings(curve, (1.0 - axis, float(axis)))):
+        side = piece.point(0.5)[axis]
+        if abs(side) <= 1e-12 * piece.length:  # it runs along the mirror, as a crack's face may
+            inward = 1j * piece.heading(0.5)
+            side = (inward.real, inward.imag)[axis]
+        yield piece, side > 0
+
+
 def halved(loops: Sequence[Loop], axis: int) -> tuple[Loop, ...]:
     """Return the part of symmetric loops where x (``axis`` 0) or y (1) is positive.
 
     Lines named as mirrors close the cut. Of a crack on the mirror line, one face is kept.
     """
-    normal = (1.0 - axis, float(axis))
-
-    def is_kept(curve: Curve) -> bool:
-        coordinate = curve.point(0.5)[axis]
-        if abs(coordinate) > 1e-12 * curve.length:
-            return coordinate > 0
-        inward = 1j * curve.heading(0.5)
-        return (inward.real, inward.imag)[axis] > 0
-
     holes: list[Loop] = []
     chains: list[list[Curve]] = []
     for loop in loops:
-        pieces = [piece for curve in loop for piece in split(curve, crossings(curve, normal))]
-        kept = [is_kept(piece) for piece in pieces]
+        pieces, kept = zip(*(side for curve in loop for side in _sides(curve, axis)), strict=True)
         if all(kept):
             holes.append(loop)
             continue

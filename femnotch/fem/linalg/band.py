@@ -25,8 +25,6 @@ class Band:
         self._entries, i, j = _lower_triangle(equations.shape[1])
         equations = np.where(equations < count, equations, self._size).T.copy()
         first, second = equations.take(i, 0), equations.take(j, 0)
-        # Where periodic ties join two unknowns of one element, both their entries count.
-        self._twice = np.flatnonzero(first == second)[equations.size :]
         places = np.minimum(first, second)
         places *= width - 1
         places += first
@@ -34,9 +32,13 @@ class Band:
         self._places = np.minimum(places, self._size, out=places).ravel()
 
     def factor(self, matrices: Array) -> None:
-        values = matrices.reshape(len(matrices), -1).T[self._entries].ravel()
-        values[self._twice] *= 2
-        band = np.bincount(self._places, values, self._size + 1)[:-1].reshape(self._count, -1)
+        # Each matrix is H + Hᵀ, with H its lower triangle and half its diagonal. So an entry that a
+        # periodic tie brings onto the diagonal counts twice.
+        halves = matrices.reshape(len(matrices), -1).T[self._entries]
+        halves[: matrices.shape[1]] /= 2
+        band = np.bincount(self._places, halves.ravel(), self._size + 1)
+        band = band[:-1].reshape(self._count, -1)
+        band[:, 0] *= 2
         self._factor, failed_at = lapack.dpbtrf(band.T, lower=1, overwrite_ab=1)
         if failed_at:
             raise np.linalg.LinAlgError("the matrix is not positive definite")
