@@ -1,7 +1,7 @@
 """One BLAS thread while femnotch computes.
 
 Its matrices are small. More threads gain little on an idle machine, and on a busy one they make a
-solve up to ten times slower.
+solve up to ten times slower. Only the factor of a large part is worth several.
 """
 
 import threading
@@ -9,6 +9,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from typing import Any
+
+from femnotch._machine import usable_cores
 
 _LOCK = threading.Lock()
 # For each caller that is inside, the counts to restore. Only the first finds any.
@@ -43,3 +45,24 @@ def one_blas_thread() -> Iterator[None]:
         with _LOCK:
             for library, count in _inside.pop():
                 _set_count(library, count)
+
+
+def usable_threads() -> int:
+    """How many threads a large solve may use: one a core, unless BLAS is held to fewer."""
+    with one_blas_thread(), _LOCK:
+        return min(max((count for _, count in _inside[0]), default=1), usable_cores())
+
+
+@contextmanager
+def many_blas_threads(wanted: bool) -> Iterator[None]:
+    """Give BLAS ``usable_threads`` for a while, if they are ``wanted``."""
+    with one_blas_thread():
+        count = usable_threads() if wanted else 1
+        libraries = [library for library, _ in _inside[0] if count > 1]
+        for library in libraries:
+            _set_count(library, count)
+        try:
+            yield
+        finally:
+            for library in libraries:
+                _set_count(library, 1)

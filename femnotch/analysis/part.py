@@ -107,7 +107,10 @@ def solve_part(*arguments: Any, **options: Any) -> PartResult:
     scans = Scans(model, problem.tol, problem.radii, _SENSES[problem.peak], progress)
     for radius in problem.radii:
         scans.check_radius(radius)
-    scans.level()
+    if problem.radii:
+        scans.level()
+    else:  # it is not yet known which scan will be wanted, so only supports and size are checked
+        scans.meshed()
     return PartResult(problem, names, PartState(scans, np.ones(len(problem.loads))))
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import femnotch as fn
 from femnotch.cli import main
-from femnotch.fem.tetrahedra import model
+from femnotch.fem.tetrahedra import memory
 
 STEEL = fn.Isotropic(E=206000, nu=0.3)
 STUD = Path(__file__).parents[2] / "geometries" / "stud.step"
@@ -74,7 +74,7 @@ def test_what_a_part_cannot_use_is_refused(options, message):
 
 
 def test_a_model_that_will_not_fit_is_refused_with_its_size(monkeypatch):
-    monkeypatch.setattr(model, "usable_memory", lambda: 1e7)
+    monkeypatch.setattr(memory, "usable_memory", lambda: 1e7)
     with pytest.raises(
         fn.SolveError, match=r"too large for memory: its [\d,]+ unknowns need about"
     ):

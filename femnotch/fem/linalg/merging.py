@@ -8,10 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from femnotch._arrays import Array
+from femnotch.fem.linalg.fronts import is_worth_absorbing
 from femnotch.fem.space import Space
-
-# What handing a part on costs, in operations: once, and for each entry.
-_CALLS, _COPYING = 2e6, 20
 
 
 @dataclass
@@ -94,8 +92,7 @@ def _depth_first(patches: list[Patch], sizes: list[int]) -> list[Patch]:
         while offered:
             part = patches[i := offered.pop()]
             inner, outline = _size(part.inner, sizes), _size(part.outline, sizes)
-            added = inner * ((front + inner) ** 2 - (outline + inner) ** 2)
-            if part.parts and added < _CALLS + _COPYING * outline**2:
+            if part.parts and is_worth_absorbing(inner, outline, front):
                 whole.inner, front = part.inner + whole.inner, front + inner
                 offered += part.parts
             else:

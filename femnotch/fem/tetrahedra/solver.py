@@ -3,31 +3,46 @@
 The lower space is factorised, and gives the lower-order solution. Conjugate gradients then add the
 remaining functions. After each step the factor restores equilibrium in the lower space, so the
 iteration works on a Schur complement, whose condition does not grow with the size of the model.
+
+Both iterations take their residuals in double precision. So the factor may be in single precision,
+which halves its time and its memory, unless the part is too slender for that.
 """
 
 from collections.abc import Callable
 
 import numpy as np
-from scipy.sparse import bsr_array, csr_array, triu
-from scipy.sparse.linalg import splu
+from scipy.sparse import bsr_array
 
 from femnotch._arrays import Array
+from femnotch._threads import many_blas_threads
 from femnotch.errors import SolveError
-from femnotch.fem.linalg.pardiso import has_pardiso
+from femnotch.fem.linalg.block_sparse import Elimination
+from femnotch.fem.tetrahedra.memory import check_memory
 from femnotch.fem.tetrahedra.space import Constraints
 from femnotch.fem.tetrahedra.stiffness import Stiffness
 
 _MOST_ITERATIONS = 1000
-_NESTED_DISSECTION = {1: 2}
+_ROUGHEST_FACTOR = 0.3  # the relative error of its solutions, which lies in a few soft modes
+_THREADED = 30_000  # unknowns of the lower space, from which several threads factorise it
+
+Solver = Callable[[Array], Array]
 
 
 class TwoLevelSolver:
     """The equations of a space under its constraints. One factor serves every load."""
 
-    def __init__(self, stiffness: Stiffness, constraints: Constraints) -> None:
+    def __init__(
+        self, stiffness: Stiffness, constraints: Constraints, elimination: Elimination
+    ) -> None:
         self.stiffness, self._constraints, space = stiffness, constraints, stiffness.space
         self._lower = space.lower_size
-        self._solve_lower = self._factor()
+        matrix = stiffness.lower_matrix()
+        rows = np.repeat(np.arange(self._lower), np.diff(matrix.indptr))
+        self._hold(matrix.data, rows, matrix.indices)
+        with many_blas_threads(3 * self._lower >= _THREADED):
+            self._solve_lower = self._single(matrix, elimination) or self._double(
+                matrix, elimination
+            )
         blocks, top = stiffness.diagonal(), np.arange(self._lower, space.size)
         self._hold(blocks, top, top)
         self._inverses = np.linalg.inv(blocks)
@@ -38,22 +53,33 @@ class TwoLevelSolver:
         The supports move as in the load of index ``load``, or not at all. The difference of the
         two displacements is found to about ``tolerance``, relative to itself.
         """
-        lower = np.zeros(forces.shape)
-        if load is not None:
+        lower, residual, closer = np.zeros(forces.shape), forces.copy(), tolerance**4
+        if load is not None and self._constraints.values[..., load].any():
             lower[self._constraints.functions] = self._constraints.values[..., load]
-        residual = self._free(forces - self.stiffness(lower) if lower.any() else forces.copy())
-        lower[: self._lower] += self._solve_lower(residual[: self._lower])
-        residual = self._free(forces - self.stiffness(lower))
+            residual -= self.stiffness(lower)
+            closer = tolerance**6  # the strain beside a moved support is at first far too large
+        energy = self._iterate(lower, self._free(residual), self._in_lower_space, closer)
+        u = lower.copy()
         # A field that the lower space holds exactly leaves only rounding.
-        floor = 1e-18 * abs(np.vdot(lower, forces - residual))
-        u, direction, previous = lower.copy(), np.zeros(forces.shape), np.inf
+        self._iterate(u, residual, self._preconditioned, tolerance, 1e-18 * energy)
+        return u, lower
+
+    def _iterate(
+        self, u: Array, residual: Array, solver: Solver, tolerance: float, floor: float = 0.0
+    ) -> float:
+        """Improve u and its residual in place, by conjugate gradients with a rough ``solver``.
+
+        It stops when the error has fallen by ``tolerance``, or its energy to ``floor``. Returns
+        the energy of the first error.
+        """
+        direction, previous = np.zeros(u.shape), np.inf
         for iteration in range(_MOST_ITERATIONS):
-            step = self._preconditioned(residual)
+            step = solver(residual)
             product = float(np.vdot(step, residual))
             if not iteration:
-                target = max(tolerance**2 * product, floor)
-            if product <= target:
-                return u, lower
+                first = product
+            if product <= max(tolerance**2 * first, floor):
+                return first
             direction, previous = step + product / previous * direction, product
             response = self._free(self.stiffness(direction))
             length = product / np.vdot(direction, response)
@@ -64,15 +90,18 @@ class TwoLevelSolver:
             "nearly incompressible material"
         )
 
+    def _in_lower_space(self, residual: Array) -> Array:
+        step = np.zeros(residual.shape)
+        step[: self._lower] = self._solve_lower(residual[: self._lower])
+        return self._free(step)
+
     def _preconditioned(self, residual: Array) -> Array:
         step, added = np.zeros(residual.shape), slice(self._lower, -1)
         step[added] = np.einsum("nij,nj->ni", self._inverses, residual[added])
-        left = self._free(residual - self.stiffness(step))
-        step[: self._lower] = self._solve_lower(left[: self._lower])
-        return step
+        return step + self._in_lower_space(self._free(residual - self.stiffness(step)))
 
     def _free(self, forces: Array) -> Array:
-        """Remove the reactions from forces, in place."""
+        """Remove what is held from forces or from displacements, in place."""
         held = self._constraints.functions
         forces[held] = np.einsum("nij,nj->ni", self._constraints.projectors, forces[held])
         return forces
@@ -88,35 +117,25 @@ class TwoLevelSolver:
         scale = np.einsum("nii->n", blocks[which]) * (rows[which] == columns[which])
         blocks[which] = left @ blocks[which] @ right + scale[:, None, None] * (np.eye(3) - left)
 
-    def _factor(self) -> Callable[[Array], Array]:
-        matrix = self.stiffness.lower_matrix()
-        rows = np.repeat(np.arange(self._lower), np.diff(matrix.indptr))
-        self._hold(matrix.data, rows, matrix.indices)
-        upper = _upper_triangle(matrix)
-        del matrix
+    def _single(self, matrix: bsr_array, elimination: Elimination) -> Solver | None:
+        """A factor in single precision, if it solves for some arbitrary forces well enough."""
         try:
-            solve = _cholesky(upper)
-        except RuntimeError as error:
+            solve = elimination.factorised(matrix, np.dtype(np.float32))
+        except np.linalg.LinAlgError:
+            return None
+        u, forces = np.zeros((2, self.stiffness.space.size + 1, 3))
+        lower = slice(self._lower)
+        forces[lower] = np.random.default_rng(0).normal(size=(self._lower, 3))
+        u[lower] = solve(self._free(forces)[lower])
+        left = self._free(forces - self.stiffness(self._free(u)))[lower]
+        error = np.vdot(left, solve(left)) / np.vdot(forces, u)
+        return solve if error < _ROUGHEST_FACTOR**2 else None
+
+    def _double(self, matrix: bsr_array, elimination: Elimination) -> Solver:
+        check_memory(self.stiffness.space, elimination, 8)
+        try:
+            return elimination.factorised(matrix, np.dtype(float))
+        except np.linalg.LinAlgError as error:
             raise SolveError(
                 f"the stiffness of the part could not be factorised: {error}"
             ) from error
-        return lambda forces: solve(forces.ravel()).reshape(-1, 3)
-
-
-def _upper_triangle(matrix: bsr_array) -> csr_array:
-    """Drop what lies below the diagonal. Other zeros stay, so that blocks remain whole."""
-    full = matrix.tocsr()
-    starts, is_kept = full.indptr[:-1], np.ones(full.nnz, bool)
-    is_kept[np.concatenate([starts[1::3], starts[2::3], starts[2::3] + 1])] = False
-    dropped = np.append(0, (np.arange(len(starts)) % 3).cumsum())
-    return csr_array((full.data[is_kept], full.indices[is_kept], full.indptr - dropped), full.shape)
-
-
-def _cholesky(upper: csr_array) -> Callable[[Array], Array]:
-    if has_pardiso():
-        import pymklpardiso as mkl
-
-        # The wrapper's default ordering is minimum degree, which fills in far more in a solid.
-        return mkl.PardisoSolver(upper, mkl.MTYPE_REAL_SYM_POSDEF, _NESTED_DISSECTION).solve
-    whole = (upper + triu(upper, 1).T).tocsc()
-    return splu(whole, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True}).solve

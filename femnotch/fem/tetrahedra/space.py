@@ -13,6 +13,7 @@ from skfem import Dofs
 
 from femnotch._arrays import VOIGT_INDEX, Array
 from femnotch.errors import InputError
+from femnotch.fem.linalg.block_sparse import Elimination
 from femnotch.fem.tetrahedra.loading import Dirichlet, FaceTraction
 from femnotch.geometry.cad.polynomials import place_text, simplex_rule
 from femnotch.mesh.tetrahedra import element
@@ -55,6 +56,11 @@ class Space:
     def functions(self, cells: Array, order: int) -> Array:
         """Return the numbers (n, functions) of the functions of cells, up to an order."""
         return self._functions[cells][:, element.layout(self._order)[1] <= order]
+
+    def elimination(self) -> Elimination:
+        """Return the order in which a factorisation of the lower space takes its functions."""
+        lower = self.functions(np.arange(len(self.orders)), self._order - 1)
+        return Elimination(self.mesh.cells, lower, self.lower_size)
 
     def batches(self, cells: Array, points: int) -> Iterator[tuple[Array, int]]:
         """Yield indices into ``cells`` that share an order, a few at a time, and that order."""

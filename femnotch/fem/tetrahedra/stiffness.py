@@ -14,7 +14,7 @@ from scipy.sparse import bsr_array
 from skfem import BilinearForm
 
 from femnotch._arrays import VOIGT_INDEX, Array
-from femnotch._machine import usable_cores
+from femnotch._threads import usable_threads
 from femnotch.fem.tetrahedra.space import Space
 from femnotch.geometry.cad.polynomials import monomials, simplex_rule
 from femnotch.mesh.tetrahedra import element
@@ -130,7 +130,7 @@ class Stiffness:
             functions = len(element.layout(int(kind % 100) - 1)[0])
             size = max(1, min(_VALUES_AT_ONCE // points, _BLOCKS_AT_ONCE // functions**2))
             groups += np.array_split(cells, -(-len(cells) // size))
-        self._cores = usable_cores() if len(groups) >= _THREADED else 1
+        self._cores = usable_threads() if len(groups) >= _THREADED else 1
         self.batches = list(
             self._map(lambda cells: Batch(space, cells, laws[materials[cells[0]]]), groups)
         )

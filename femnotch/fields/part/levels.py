@@ -14,7 +14,8 @@ import numpy as np
 
 from femnotch._arrays import Array
 from femnotch._threads import one_blas_thread
-from femnotch.fem.tetrahedra.model import PartModel, check_memory
+from femnotch.fem.tetrahedra.memory import check_memory
+from femnotch.fem.tetrahedra.model import PartModel
 from femnotch.fem.tetrahedra.solver import TwoLevelSolver
 from femnotch.fem.tetrahedra.space import Space
 from femnotch.fem.tetrahedra.stiffness import Stiffness
@@ -66,9 +67,9 @@ class Plan:
 
 
 class Level:
-    """The solution of every load on one mesh."""
+    """The solution of every load on one mesh. Raises TooLarge if it would not fit in memory."""
 
-    def __init__(self, model: PartModel, plan: Plan, name: str, stage: Stage) -> None:
+    def __init__(self, model: PartModel, plan: Plan) -> None:
         self.model, self.plan = model, plan
         edges = [notch.shape for notch in model.notches if isinstance(notch.shape, SharpEdge)]
         self._curves = {curve for edge in edges for curve in edge.curves}
@@ -82,13 +83,22 @@ class Level:
             plan.orders > LOWEST_ORDER,
         )
         self.space = Space(mesh, plan.orders[self._parents])
-        stage(f"{name}: factorising {3 * self.space.lower_size:,} unknowns")
-        with one_blas_thread():
+        self._constraints = self.space.constraints(model.loading.dirichlet)
+        self._elimination = self.space.elimination()
+        check_memory(self.space, self._elimination)
+        self._u = np.zeros(0)  # (loads, functions + 1, orders, 3)
+
+    @one_blas_thread()
+    def solved(self, name: str, stage: Stage) -> "Level":
+        """Solve for every load, unless that has been done, and return the level."""
+        if not self._u.size:
+            stage(f"{name}: factorising {3 * self.space.lower_size:,} unknowns")
             solver, found = self._solver, []
-            for i, tractions in enumerate(model.loading.tractions):
+            for i, tractions in enumerate(self.model.loading.tractions):
                 stage(f"{name}: solving {3 * self.space.size:,} unknowns")
                 found.append(solver.solve(self.space.traction_forces(tractions), i, _TOLERANCE))
-        self._u: Array = np.array(found).swapaxes(1, 2)  # (loads, functions + 1, orders, 3)
+            self._u = np.array(found).swapaxes(1, 2)
+        return self
 
     def field(self, weights: Array) -> PartField:
         """Return the field of the loads, each times its weight."""
@@ -157,9 +167,9 @@ class Level:
     @cached_property
     def _solver(self) -> TwoLevelSolver:
         space, model = self.space, self.model
-        check_memory(space)
+        check_memory(space, self._elimination)  # less may be free by now
         stiffness = Stiffness(space, model.laws, model.materials[space.mesh.roots])
-        return TwoLevelSolver(stiffness, space.constraints(model.loading.dirichlet))
+        return TwoLevelSolver(stiffness, self._constraints, self._elimination)
 
 
 def _longest_edges(mesh: TetMesh) -> Array:

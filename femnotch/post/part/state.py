@@ -15,7 +15,8 @@ import numpy as np
 from femnotch._arrays import Array
 from femnotch.errors import InputError, NotDefinedError, warn_user
 from femnotch.estimate import Estimate
-from femnotch.fem.tetrahedra.model import PartModel, TooLarge
+from femnotch.fem.tetrahedra.memory import TooLarge
+from femnotch.fem.tetrahedra.model import PartModel
 from femnotch.fields.part.field import PartField
 from femnotch.fields.part.levels import Level, Plan, Stage
 from femnotch.geometry.cad.edges import SharpEdge
@@ -63,6 +64,11 @@ class Scans:
 
     def level(self, control_radius: float | None = None) -> Level:
         """Return the scan for a control radius; by default, for the first of ``radii``."""
+        with self.progress() as stage:
+            return self.meshed(control_radius).solved("scan", stage)
+
+    def meshed(self, control_radius: float | None = None) -> Level:
+        """Return the same before it is solved."""
         thickness = math.inf
         if any(notch.is_sharp for notch in self.model.notches) and (control_radius or self.radii):
             # Radii within a factor of 2 share a scan.
@@ -71,10 +77,7 @@ class Scans:
         if thickness not in self._levels:
             for level in self._levels.values():
                 level.release()
-            with self.progress() as stage:
-                self._levels[thickness] = Level(
-                    self.model, Plan.first(self.model, thickness), "scan", stage
-                )
+            self._levels[thickness] = Level(self.model, Plan.first(self.model, thickness))
         return self._levels[thickness]
 
 
@@ -108,9 +111,11 @@ class PartState:
 
         It starts from a plan, or else from the scan for a control radius.
         """
-        scan = None if isinstance(start, Plan) else self.scans.level(start)
         with self.scans.progress() as stage:
-            level = scan or Level(self.model, start, "first mesh", stage)  # type: ignore[arg-type]
+            if isinstance(start, Plan):
+                scan, level = None, Level(self.model, start).solved("first mesh", stage)
+            else:
+                scan = level = self.scans.meshed(start).solved("scan", stage)
             field = level.field(self.weights)
             reading, stalls = goal(level, field), 0
             for count in range(1, _MOST_LEVELS):
@@ -122,7 +127,7 @@ class PartState:
                 if level is not scan:
                     level.release()
                 try:
-                    level = Level(self.model, plan, f"refinement {count}", stage)
+                    level = Level(self.model, plan).solved(f"refinement {count}", stage)
                 except TooLarge as error:
                     warn_user(f"refinement stopped, since {error}")
                     break
