@@ -15,8 +15,9 @@ from femnotch.fem.assembly.batched import Integrator
 from femnotch.fem.assembly.constraints import constrain
 from femnotch.fem.linalg.band import Band, band_places, band_width
 from femnotch.fem.linalg.condensation import Condensation, Skeleton
+from femnotch.fem.linalg.elimination import front_tree
 from femnotch.fem.linalg.equations import Factorisation
-from femnotch.fem.linalg.frontal import Frontal, sweep_order
+from femnotch.fem.linalg.frontal import Frontal
 from femnotch.fem.linalg.merging import patches_of
 from femnotch.fem.linalg.multifrontal import Multifrontal
 from femnotch.fem.linalg.pardiso import Pardiso
@@ -47,7 +48,7 @@ def row(name: str, level: int) -> list[str]:
         skeleton = Skeleton(space, free, master, band_places(space, master), None)
         return Condensation(skeleton, solver(skeleton.equations, skeleton.count))
 
-    frontal = partial(Frontal, order=sweep_order(space.mesh))
+    frontal = partial(Frontal, tree=front_tree(master[space.mesh.triangles], space.size))
     makers = [partial(condensed, solver) for solver in (*SOLVERS, frontal)]
     makers.append(lambda: Multifrontal(space, free, master, patches_of(space, master)))
     matrices = integrator.matrices(model.stiffness())

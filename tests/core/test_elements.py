@@ -18,7 +18,8 @@ from femnotch.fem.assembly.batched import Integrator
 from femnotch.fem.assembly.constraints import constrain
 from femnotch.fem.linalg.band import Band, band_places, band_width
 from femnotch.fem.linalg.condensation import Condensation, Skeleton
-from femnotch.fem.linalg.frontal import Frontal, sweep_order
+from femnotch.fem.linalg.elimination import front_tree
+from femnotch.fem.linalg.frontal import Frontal
 from femnotch.fem.linalg.merging import patches_of
 from femnotch.fem.linalg.multifrontal import Multifrontal
 from femnotch.fem.linalg.pardiso import Pardiso
@@ -75,7 +76,9 @@ def test_a_factorisation_solves_refactorises_and_detects_indefiniteness(name, ki
         factorisation = Multifrontal(space, free, master, patches_of(space, master))
     else:
         skeleton = Skeleton(space, free, master, band_places(space, master), local)
-        solver = SOLVERS.get(kind, partial(Frontal, order=sweep_order(space.mesh)))
+        solver = SOLVERS.get(
+            kind, partial(Frontal, tree=front_tree(master[space.mesh.triangles], space.size))
+        )
         factorisation = Condensation(skeleton, solver(skeleton.equations, skeleton.count))
 
     shared = (master[:, None] * space.block + np.arange(space.block)).ravel()

@@ -66,9 +66,9 @@ def band_places(space: Space, master: Array) -> Array:
         neighbours[a].append(b)
         neighbours[b].append(a)
     degrees = np.maximum(np.bincount(ends.ravel(), minlength=count), 1)
-    distances, candidates = np.array(distances_from(neighbours, int(ends[0, 0]))), []
+    distances, candidates = np.array(_distances_from(neighbours, int(ends[0, 0]))), []
     for _ in range(2):
-        distances = np.array(distances_from(neighbours, int(distances.argmax())))
+        distances = np.array(_distances_from(neighbours, int(distances.argmax())))
         around = np.bincount(ends.ravel(), distances[ends[:, ::-1]].ravel(), count)
         smoothed = distances + around / degrees
         # The band is as wide as the most vertices that lie between the two ends of an edge.
@@ -78,7 +78,7 @@ def band_places(space: Space, master: Array) -> Array:
     return np.append(2 * places, places[ends].sum(axis=1).repeat(space.order - 1))
 
 
-def distances_from(neighbours: list[list[int]], start: int) -> list[int]:
+def _distances_from(neighbours: list[list[int]], start: int) -> list[int]:
     """Return the number of steps in a graph from one node to each, counting from 1."""
     distances, queue = [0] * len(neighbours), [start]
     distances[start] = 1

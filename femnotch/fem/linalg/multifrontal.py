@@ -1,4 +1,4 @@
-"""The multifrontal factorisation of a solid or a large plane model, from its element matrices.
+"""The multifrontal factorisation of an extruded solid, from its element matrices.
 
 Each patch of elements is one front, and hands on to the patch that it merges into. The factor has
 the precision of the matrices that it is given.

@@ -8,15 +8,16 @@ from femnotch._arrays import Array
 from femnotch.fem.assembly.constraints import Constraints
 from femnotch.fem.linalg.band import Band, band_places, band_width
 from femnotch.fem.linalg.condensation import Condensation, Skeleton
-from femnotch.fem.linalg.frontal import Frontal, sweep_order
+from femnotch.fem.linalg.elimination import FrontTree, front_tree
+from femnotch.fem.linalg.equations import Factorisation
+from femnotch.fem.linalg.frontal import Frontal
 from femnotch.fem.linalg.merging import Patch, patches_of
 from femnotch.fem.linalg.multifrontal import Multifrontal
 from femnotch.fem.linalg.pardiso import Pardiso, has_pardiso
 from femnotch.fem.space import Space
 
 # Up to so many operations one solver is faster than the next: in all, and for each element.
-_BAND_BEATS_PARDISO = 3e8
-_BAND_BEATS_ONE_FRONT, _ONE_FRONT_BEATS_MANY = 7e5, 1e7
+_BAND_BEATS_PARDISO, _BAND_BEATS_FRONTS = 3e8, 7e5
 
 
 class Orderings:
@@ -30,26 +31,24 @@ class Orderings:
         return band_places(self._space, self._master)
 
     @cached_property
-    def sweep(self) -> Array:
-        return sweep_order(self._space.mesh)
+    def tree(self) -> FrontTree:
+        return front_tree(self._master[self._space.mesh.triangles], self._space.size)
 
     @cached_property
     def patches(self) -> list[Patch]:
         return patches_of(self._space, self._master)
 
 
-def _condensation(skeleton: Skeleton, orderings: Orderings, reused: bool) -> Condensation | None:
-    """The fastest factorisation of a plane model, unless that is the multifrontal one."""
+def _solver_of(skeleton: Skeleton, orderings: Orderings, reused: bool) -> Factorisation:
+    """The fastest factorisation of the skeleton of a plane model."""
     equations, count = skeleton.equations, skeleton.count
     width = band_width(equations, count)
     work = float(count) * width**2
     if reused and work > _BAND_BEATS_PARDISO and has_pardiso():
-        return Condensation(skeleton, Pardiso(equations, count))
-    if work <= _BAND_BEATS_ONE_FRONT * len(equations):
-        return Condensation(skeleton, Band(equations, count, width))
-    frontal = Frontal(equations, count, orderings.sweep)
-    is_faster = frontal.work <= _ONE_FRONT_BEATS_MANY * len(equations)
-    return Condensation(skeleton, frontal) if is_faster else None
+        return Pardiso(equations, count)
+    if work <= _BAND_BEATS_FRONTS * len(equations):
+        return Band(equations, count, width)
+    return Frontal(equations, count, orderings.tree)
 
 
 class System:
@@ -73,11 +72,12 @@ class System:
             used[space.dofs.take(local, 1)] = True
             self.free &= used
         orderings = orderings or Orderings(space, master)
-        condensed = None
-        if not space.layers:
+        self._factorisation: Factorisation
+        if space.layers:
+            self._factorisation = Multifrontal(space, self.free, master, orderings.patches)
+        else:
             skeleton = Skeleton(space, self.free, master, orderings.band, local)
-            condensed = _condensation(skeleton, orderings, reused)
-        self._factorisation = condensed or Multifrontal(space, self.free, master, orderings.patches)
+            self._factorisation = Condensation(skeleton, _solver_of(skeleton, orderings, reused))
 
     def factor(self, matrices: Array, like: "System | None" = None) -> None:
         """Factorise the matrices of the whole space. Raises LinAlgError if they are indefinite.

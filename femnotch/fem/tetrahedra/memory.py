@@ -2,7 +2,7 @@
 
 from femnotch._machine import usable_memory
 from femnotch.errors import SolveError
-from femnotch.fem.linalg.block_sparse import Elimination
+from femnotch.fem.linalg.elimination import Elimination
 from femnotch.fem.tetrahedra.space import Space
 
 _ALWAYS_FITS = 20_000  # unknowns
@@ -18,7 +18,7 @@ def check_memory(space: Space, elimination: Elimination, entry_bytes: int = 4) -
         return
     functions = space.orders * (space.orders + 1) * (space.orders + 2) / 6  # of the lower order
     matrix = 0.55 * 9 * float((functions**2).sum()) / 2  # neighbours share nearly half
-    needed = entry_bytes * elimination.peak_entries + 20 * matrix + 300 * 3 * space.size
+    needed = 9 * entry_bytes * elimination.peak_entries + 20 * matrix + 300 * 3 * space.size
     if needed > (free := usable_memory()):
         raise TooLarge(
             f"the model is too large for memory: its {3 * space.size:,} unknowns need about "

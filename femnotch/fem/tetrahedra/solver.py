@@ -16,7 +16,8 @@ from scipy.sparse import bsr_array
 from femnotch._arrays import Array
 from femnotch._threads import many_blas_threads
 from femnotch.errors import SolveError
-from femnotch.fem.linalg.block_sparse import Elimination
+from femnotch.fem.linalg.block_sparse import factorised
+from femnotch.fem.linalg.elimination import Elimination
 from femnotch.fem.tetrahedra.memory import check_memory
 from femnotch.fem.tetrahedra.space import Constraints
 from femnotch.fem.tetrahedra.stiffness import Stiffness
@@ -120,7 +121,7 @@ class TwoLevelSolver:
     def _single(self, matrix: bsr_array, elimination: Elimination) -> Solver | None:
         """A factor in single precision, if it solves for some arbitrary forces well enough."""
         try:
-            solve = elimination.factorised(matrix, np.dtype(np.float32))
+            solve = factorised(matrix, elimination, np.dtype(np.float32))
         except np.linalg.LinAlgError:
             return None
         u, forces = np.zeros((2, self.stiffness.space.size + 1, 3))
@@ -134,7 +135,7 @@ class TwoLevelSolver:
     def _double(self, matrix: bsr_array, elimination: Elimination) -> Solver:
         check_memory(self.stiffness.space, elimination, 8)
         try:
-            return elimination.factorised(matrix, np.dtype(float))
+            return factorised(matrix, elimination, np.dtype(float))
         except np.linalg.LinAlgError as error:
             raise SolveError(
                 f"the stiffness of the part could not be factorised: {error}"

@@ -13,7 +13,7 @@ from skfem import Dofs
 
 from femnotch._arrays import VOIGT_INDEX, Array
 from femnotch.errors import InputError
-from femnotch.fem.linalg.block_sparse import Elimination
+from femnotch.fem.linalg.elimination import Elimination, front_tree
 from femnotch.fem.tetrahedra.loading import Dirichlet, FaceTraction
 from femnotch.geometry.cad.polynomials import place_text, simplex_rule
 from femnotch.mesh.tetrahedra import element
@@ -60,7 +60,8 @@ class Space:
     def elimination(self) -> Elimination:
         """Return the order in which a factorisation of the lower space takes its functions."""
         lower = self.functions(np.arange(len(self.orders)), self._order - 1)
-        return Elimination(self.mesh.cells, lower, self.lower_size)
+        tree = front_tree(self.mesh.cells, 3 * self.lower_size)
+        return Elimination(tree, np.minimum(lower, self.lower_size), self.lower_size)
 
     def batches(self, cells: Array, points: int) -> Iterator[tuple[Array, int]]:
         """Yield indices into ``cells`` that share an order, a few at a time, and that order."""
