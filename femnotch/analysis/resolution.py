@@ -28,6 +28,11 @@ def arc_share(material: Elastic) -> float:
     return min(max(2.2 * math.sqrt(material.G12 / max(material.E1, material.E2)), 0.25), 1.0)
 
 
+def _for_bands(level: Resolution) -> Resolution:
+    """Fibres that cross the mesh carry stress in narrow bands, and far from the notch."""
+    return level._replace(order=level.order + 1, grading=level.grading._replace(longest=0.6))
+
+
 def resolutions_for(problem: Problem) -> list[Resolution]:
     """Return the levels of a linear problem."""
     shape, material = problem.shape, elastic_part(problem.material)
@@ -38,9 +43,8 @@ def resolutions_for(problem: Problem) -> list[Resolution]:
     elif skipped := sum(problem.tol < met for met in USUALLY_MET):
         levels = UNIFORM[skipped - 1 :]
     else:
-        # Fibres that cross the mesh carry stress in narrow bands, which order 5 seldom follows.
-        raised = share < _STRONGLY_ORTHOTROPIC and not is_aligned(material)
-        levels = (*(x._replace(order=x.order + raised) for x in ADAPTIVE), *UNIFORM[1:3])
+        is_banded = share < _STRONGLY_ORTHOTROPIC and not is_aligned(material)
+        levels = (*(map(_for_bands, ADAPTIVE) if is_banded else ADAPTIVE), *UNIFORM[1:3])
     deeper = any(n.is_sharp and needs_extrapolation(shape, n) for n in shape.notches)
     singular = problem.is_quick and (shape.load_points or any(n.is_sharp for n in shape.notches))
 
