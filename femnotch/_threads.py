@@ -1,7 +1,7 @@
 """One BLAS thread while femnotch computes.
 
 Its matrices are small. More threads gain little on an idle machine, and on a busy one they make a
-solve up to ten times slower. Only the factor of a large part is worth several.
+solve up to ten times slower. Only the largest fronts of a factor are worth several.
 """
 
 import threading
@@ -54,10 +54,10 @@ def usable_threads() -> int:
 
 
 @contextmanager
-def many_blas_threads(wanted: bool) -> Iterator[None]:
-    """Give BLAS ``usable_threads`` for a while, if they are ``wanted``."""
+def many_blas_threads() -> Iterator[None]:
+    """Give BLAS ``usable_threads`` for a while."""
     with one_blas_thread():
-        count = usable_threads() if wanted else 1
+        count = usable_threads()
         libraries = [library for library, _ in _inside[0] if count > 1]
         for library in libraries:
             _set_count(library, count)

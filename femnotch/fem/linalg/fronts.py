@@ -6,15 +6,20 @@ is handed on to its parent. So nearly all the work is in LAPACK's matrix product
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import get_blas_funcs, get_lapack_funcs
 
 from femnotch._arrays import Array
+from femnotch._threads import many_blas_threads
 
 # What handing a part on costs, in operations: once, and for each entry.
 _CALLS, _COPYING = 2e6, 20
+# Operations that are worth several threads. On a busy machine, each call waits for all of them.
+_THREADED = 1e9
+_FROM_THE_RIGHT = {"side": 1, "lower": 1, "trans_a": 1, "overwrite_b": 1}
 # The lower triangle of a front: inner by inner, outline by inner, and outline by outline.
 Blocks = list[Array]
 # Equations that follow one another in a part and in its whole: whether they are inner (0) or on the
@@ -81,8 +86,10 @@ class Factor:
                 if failed_at:
                     raise np.linalg.LinAlgError("the matrix is not positive definite")
                 if len(rest):
-                    coupling = trsm(1, pivots, coupling, side=1, lower=1, trans_a=1, overwrite_b=1)
-                    rest = syrk(-1, coupling, 1, rest, lower=1, overwrite_c=1)
+                    is_large = coupling.size * (len(pivots) + len(rest)) > _THREADED
+                    with many_blas_threads() if is_large else nullcontext():
+                        coupling = trsm(1, pivots, coupling, **_FROM_THE_RIGHT)
+                        rest = syrk(-1, coupling, 1, rest, lower=1, overwrite_c=1)
                 self._columns.append((front.inner, front.outline, pivots, coupling))
             handed_on[i] = rest
 

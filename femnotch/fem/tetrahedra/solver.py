@@ -14,7 +14,6 @@ import numpy as np
 from scipy.sparse import bsr_array
 
 from femnotch._arrays import Array
-from femnotch._threads import many_blas_threads
 from femnotch.errors import SolveError
 from femnotch.fem.linalg.block_sparse import factorised
 from femnotch.fem.linalg.elimination import Elimination
@@ -24,7 +23,6 @@ from femnotch.fem.tetrahedra.stiffness import Stiffness
 
 _MOST_ITERATIONS = 1000
 _ROUGHEST_FACTOR = 0.3  # the relative error of its solutions, which lies in a few soft modes
-_THREADED = 30_000  # unknowns of the lower space, from which several threads factorise it
 
 Solver = Callable[[Array], Array]
 
@@ -40,10 +38,7 @@ class TwoLevelSolver:
         matrix = stiffness.lower_matrix()
         rows = np.repeat(np.arange(self._lower), np.diff(matrix.indptr))
         self._hold(matrix.data, rows, matrix.indices)
-        with many_blas_threads(3 * self._lower >= _THREADED):
-            self._solve_lower = self._single(matrix, elimination) or self._double(
-                matrix, elimination
-            )
+        self._solve_lower = self._single(matrix, elimination) or self._double(matrix, elimination)
         blocks, top = stiffness.diagonal(), np.arange(self._lower, space.size)
         self._hold(blocks, top, top)
         self._inverses = np.linalg.inv(blocks)

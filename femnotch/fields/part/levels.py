@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from femnotch._arrays import Array
 from femnotch._threads import one_blas_thread
@@ -131,8 +132,11 @@ class Level:
         """
         return float(abs(np.bincount(self._parents, terms * (1 + self._is_innermost))).sum())
 
-    def finer_plan(self, terms: Array, reduction: float) -> Plan:
-        """Return a plan that should multiply the sum of error terms by ``reduction``."""
+    def finer_plan(self, terms: Array, reduction: float, kept: Array) -> Plan:
+        """Return a plan that should multiply the sum of error terms by ``reduction``.
+
+        Cells that add next to nothing lose their layers, unless they lie at points ``kept`` (n, 3).
+        """
         plan, count = self.plan, len(self.plan.orders)
         shares = abs(terms) * (1 + self._is_innermost)
         shares /= shares.sum() or 1.0
@@ -145,9 +149,11 @@ class Level:
         # Getting its layers back is a whole step for a cell at a notch.
         steps = np.where((plan.extra < 0) & (innermost > 0), np.maximum(steps - 1, 0), steps)
         ranked = total.argsort()
-        extra[ranked[total[ranked].cumsum() < _NEGLIGIBLE * reduction]] = _NO_LAYERS
+        idle = ranked[total[ranked].cumsum() < _NEGLIGIBLE * reduction]
+        lengths, centres = _longest_edges(plan.mesh), plan.mesh.points[plan.mesh.cells].mean(axis=1)
+        extra[idle[KDTree(kept).query(centres[idle])[0] > lengths[idle]]] = _NO_LAYERS
         # Along a sharp notch, halving a long cell gains more than an order beyond the fourth.
-        is_long = (innermost > 0) & (_longest_edges(plan.mesh) > _LONG * plan.thickness)
+        is_long = (innermost > 0) & (lengths > _LONG * plan.thickness)
         highest = np.maximum(np.where(is_long, LOWEST_ORDER + 1, HIGHEST_ORDER), plan.orders)
         # A support along an edge gives way without limit as the mesh is refined. Refining it
         # unevenly would move the reactions, so all of it is taken to the highest order and left.

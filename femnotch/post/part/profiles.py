@@ -29,14 +29,13 @@ class Profile:
     error: Array
 
     def merged(self, other: "Profile") -> "Profile":
-        """Return the stations of both. Where both have one, the smaller error wins."""
+        """Return the stations of both. Where both have one, the other's values count."""
         stations, sed, error = (
-            np.append(getattr(self, name), getattr(other, name))
+            np.append(getattr(other, name), getattr(self, name))
             for name in ("stations", "sed", "error")
         )
-        order = np.lexsort([error, stations])
-        kept = order[np.diff(stations[order], prepend=-np.inf) > 0]
-        return replace(self, stations=stations[kept], sed=sed[kept], error=error[kept])
+        stations, kept = np.unique(stations, return_index=True)
+        return replace(self, stations=stations, sed=sed[kept], error=error[kept])
 
 
 Stretch = tuple[CadNotch, NotchLine, Array]  # the last holds stations
@@ -84,11 +83,20 @@ def measured(field: PartField, stretches: list[Stretch], control_radius: float) 
     return [Profile(*stretch, own_sed, own_error) for stretch, own_sed, own_error in parts]
 
 
-def with_maxima(field: PartField, profiles: list[Profile], control_radius: float) -> list[Profile]:
-    """Return the profiles with more stations on both sides of their high local maxima."""
+def with_maxima(
+    field: PartField, profiles: list[Profile], fresh: list[Array], control_radius: float
+) -> list[Profile]:
+    """Return the profiles with more stations on both sides of their high local maxima.
+
+    Only maxima among the ``fresh`` stations count, since the mesh may be coarse at the others.
+    """
+    stale = [np.setdiff1d(p.stations, own) for p, own in zip(profiles, fresh, strict=True)]
     for _ in range(_HALVINGS):
         floor = 0.9 * max(float((p.sed * (1 - np.minimum(p.error, 0.2))).max()) for p in profiles)
-        added = {i: _beside_maxima(p, floor, control_radius) for i, p in enumerate(profiles)}
+        added = {
+            i: _beside_maxima(p, (p.sed > floor) & ~np.isin(p.stations, stale[i]), control_radius)
+            for i, p in enumerate(profiles)
+        }
         wanted = {i: (profiles[i].notch, profiles[i].line, s) for i, s in added.items() if len(s)}
         found = dict(
             zip(wanted, measured(field, list(wanted.values()), control_radius), strict=True)
@@ -103,7 +111,7 @@ def sed_forces(field: PartField, stretches: list[Stretch], control_radius: float
     return field.space.stress_forces(cells, at, weights[:, None] * sample.stress[:, 0, 0])
 
 
-def _beside_maxima(profile: Profile, floor: float, control_radius: float) -> Array:
+def _beside_maxima(profile: Profile, is_high: Array, control_radius: float) -> Array:
     stations, sed, line = profile.stations, profile.sed, profile.line
     before, after = np.roll(stations, 1), np.roll(stations, -1)
     left, right = np.roll(sed, 1), np.roll(sed, -1)
@@ -112,7 +120,7 @@ def _beside_maxima(profile: Profile, floor: float, control_radius: float) -> Arr
     else:
         before[0], after[-1], left[0], right[-1] = stations[0], stations[-1], sed[0], sed[-1]
     # Between stations the SED can pass the highest by about an eighth of its fall to the next.
-    is_peak = (sed >= np.maximum(left, right)) & (sed > floor)
+    is_peak = (sed >= np.maximum(left, right)) & is_high
     is_peak &= np.minimum(left, right) < 0.996 * sed
     middles = np.concatenate([(stations + other)[is_peak] / 2 for other in (before, after)])
     middles = np.setdiff1d(line.kept_inside(middles, control_radius), stations)

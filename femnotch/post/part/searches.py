@@ -5,7 +5,7 @@ places. Its error covers each other place too, by how far that could exceed it.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any, Generic, TypeVar
 
@@ -45,13 +45,14 @@ class Reading(Generic[T]):
     """What a goal found, and its relative error.
 
     ``terms`` gives the error terms of the cells, for all places that need refining. ``worst`` is
-    the error at those places.
+    the error at those places. The mesh must not become coarser at the points ``kept`` (n, 3).
     """
 
     found: T
     error: float
     terms: Callable[[], Array]
     worst: float
+    kept: Array = field(default_factory=lambda: np.zeros((0, 3)))
 
 
 Goal = Callable[[Level, PartField], Reading[T]]
@@ -84,17 +85,18 @@ def columns_of(sense: int) -> list[int]:
     return {1: [0], -1: [1], 0: [0, 1]}[sense]
 
 
-def _contest(values: Array, gaps: Array, tol: float) -> tuple[int, float, Array]:
-    """The index of the largest value, its error, and which values are worth refining.
+def _contest(values: Array, gaps: Array, tol: float) -> tuple[int, float, Array, Array]:
+    """The index of the largest value, its error, which may yet be largest, and which need refining.
 
     ``gaps`` are the relative distances between the two orders of each.
     """
     best, bounds = int(values.argmax()), values + abs(values) * gaps * SHARE
     error = relative(bounds.max() - values[best], values[best])
-    is_contender = bounds >= values[best] - abs(values[best]) * min(gaps[best], 0.5) * SHARE / 2
+    # The largest of many rough values is likely to be too high, by up to its whole gap.
+    is_contender = bounds >= (values - abs(values) * np.minimum(gaps, 0.5)).max()
     is_active = is_contender & (SHARE * gaps > min(0.6 * tol, error / 2))
     is_active[best] = True
-    return best, error, is_active
+    return best, error, is_contender, is_active
 
 
 class SedSearch:
@@ -111,6 +113,7 @@ class SedSearch:
         self._notches, self._radius, self._sense, self._tol = notches, control_radius, sense, tol
         self.stretch = stretch
         self._profiles: list[Profile] = []
+        self._is_kept: list[Array] = []  # the stations of each that were still in the contest
 
     def __call__(self, level: Level, field: PartField) -> Reading[LargestSed]:
         self._profiles = profiles = self._updated(field)
@@ -119,7 +122,7 @@ class SedSearch:
             np.concatenate([getattr(p, name) for p in profiles])
             for name in ("stations", "sed", "error")
         )
-        best, error, is_active = _contest(sed, errors, self._tol)
+        best, error, is_contender, is_active = _contest(sed, errors, self._tol)
         profile, station, error = profiles[owners[best]], float(stations[best]), error + SED_FLOOR
         value, integral = float(sed[best]), None
 
@@ -142,15 +145,15 @@ class SedSearch:
             profile.notch, profile.line, station, integral, Estimate(value, error), tuple(profiles)
         )
         worst = max(error, SHARE * float(np.median(errors[is_active])))
-        return Reading(found, error, lambda: terms(bool(is_active.sum() > 1)), worst)
+        kept = np.concatenate([p.line.at(p.stations) for p in profiles])[is_contender]
+        self._is_kept = [is_contender[owners == i] for i in range(len(profiles))]
+        return Reading(found, error, lambda: terms(bool(is_active.sum() > 1)), worst, kept)
 
     def _updated(self, field: PartField) -> list[Profile]:
         """The profiles on this field. What is out of the contest keeps its earlier values."""
         if self.stretch:
             return measured(field, [self.stretch], self._radius)
-        earlier = self._profiles
-        floor = 0.9 * max((float((p.sed * (1 - p.error)).max()) for p in earlier), default=0)
-        is_live = {p: p.sed * (1 + p.error) >= floor for p in earlier}
+        earlier, is_live = self._profiles, dict(zip(self._profiles, self._is_kept, strict=True))
         live = {p.notch for p in earlier if is_live[p].any()} if earlier else set(self._notches)
         sharp = [p for p in earlier if p.notch.is_sharp and p.notch in live]
         stretches = [(p.notch, p.line, p.stations[is_live[p]]) for p in sharp]
@@ -160,8 +163,10 @@ class SedSearch:
                 lines = lines_of(field, notch, columns_of(self._sense))
                 stretches += [(notch, x, first_stations(notch, x, self._radius)) for x in lines]
         found = measured(field, stretches, self._radius)
+        fresh = [p.stations for p in found]
         found[: len(sharp)] = [old.merged(new) for old, new in zip(sharp, found, strict=False)]
-        return with_maxima(field, found, self._radius) + [p for p in earlier if p.notch not in live]
+        found = with_maxima(field, found, fresh, self._radius)
+        return found + [p for p in earlier if p.notch not in live]
 
     def completed(self, field: PartField, found: LargestSed) -> LargestSed:
         """Return what was found with its exact integral, even if it has missed the tolerance."""
@@ -190,7 +195,7 @@ def peak_search(notches: tuple[CadNotch, ...], sense: int, tol: float) -> Goal[P
         orders = np.concatenate([field.space.orders[s.cells] for _, s in sampled])
         gaps = np.concatenate([s.gaps[:, 0] for _, s in sampled]) * np.interp(orders, *_AT_A_POINT)
         errors = np.maximum(gaps, misfits) / np.maximum(abs(values), 1e-300) / SHARE
-        best, error, is_active = _contest(values, errors, tol)
+        best, error, _, is_active = _contest(values, errors, tol)
         ends = np.cumsum([len(s.cells) for _, s in sampled])
         owner = int(np.searchsorted(ends, best, side="right"))
         (notch, found), facet = sampled[owner], best - ends[owner]

@@ -123,7 +123,9 @@ class PartState:
                     break
                 stage(f"refinement {count}: finding where the error arises")
                 aim = _FIRST_AIM if level is scan else _AIM
-                plan = level.finer_plan(reading.terms(), aim * self.tol / reading.worst)
+                plan = level.finer_plan(
+                    reading.terms(), aim * self.tol / reading.worst, reading.kept
+                )
                 if level is not scan:
                     level.release()
                 try:
