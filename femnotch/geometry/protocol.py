@@ -14,9 +14,9 @@ class NotchGeometry(Protocol[RegionT]):
     def is_sharp(self) -> bool:
         """Whether the root radius is zero."""
 
-    def frame(self, distance: float) -> tuple[Array, Array, Array]:
+    def frame(self, distance: float, /) -> tuple[Array, Array, Array]:
         """Return a point (3,) of the surface, and unit vectors into the material and along the
         notch front."""
 
-    def control_region(self, control_radius: float, distance: float) -> RegionT:
+    def control_region(self, control_radius: float, distance: float, /) -> RegionT:
         """Return the control volume that reaches ``control_radius`` below that point."""

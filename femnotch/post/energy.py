@@ -9,6 +9,7 @@ import numpy as np
 from femnotch._arrays import Array
 from femnotch.estimate import Estimate, from_orders, relative
 from femnotch.fields.protocol import Field
+from femnotch.geometry.protocol import NotchGeometry
 
 RegionT = TypeVar("RegionT")
 
@@ -51,3 +52,10 @@ def integrate_energy(field: Field[RegionT], region: RegionT | None) -> EnergyInt
         energy = energy + np.einsum("gq,gqok->ok", volumes, sample.energies)
         difference += float(np.einsum("gq,gqi,gqi->", volumes, stress, strain)) / 2
     return EnergyIntegral(volume, energy, abs(difference))
+
+
+def integrate_at(
+    field: Field[RegionT], notch: NotchGeometry[RegionT], control_radius: float, distance: float
+) -> EnergyIntegral:
+    """Integrate over the control volume of a notch, at a distance along its edge or its line."""
+    return integrate_energy(field, notch.control_region(control_radius, distance))

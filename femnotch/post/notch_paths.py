@@ -4,6 +4,7 @@ import numpy as np
 
 from femnotch._arrays import Array
 from femnotch.geometry.curves import left_of
+from femnotch.geometry.protocol import NotchGeometry
 from femnotch.post.notches import Notches
 from femnotch.post.peak import edge_samples
 from femnotch.post.probes import Path, path_through, refined_values
@@ -12,7 +13,7 @@ from femnotch.post.ranking import NotchId
 
 def ray_from(notches: Notches, notch: NotchId, at: str) -> tuple[Array, Array]:
     """Return the root and the bisector (2,) or, with ``at="peak"``, the peak and its normal."""
-    geometry = notches.geometry(notch)
+    geometry: NotchGeometry[object] = notches.geometry(notch)
     at_peak = at == "peak" and not geometry.is_sharp
     start, direction, _ = geometry.frame(notches.peak(notch).distances[0] if at_peak else 0.0)
     return start[:2], direction[:2]

@@ -54,7 +54,10 @@ class Plan:
 
     @classmethod
     def around(cls, model: PartModel, point: Array, thickness: float, is_sharp: bool) -> "Plan":
-        """Return a plan for one point of a notch, which spends little on the rest of the part."""
+        """Return a plan for one point of a notch, which spends little on the rest of the part.
+
+        Each cell is judged by its gap: the distance from its centre to the point, over its length.
+        """
         mesh = TetMesh.of(model.coarse)
         while True:
             lengths, vertices = _longest_edges(mesh), mesh.points[mesh.cells]
@@ -64,7 +67,10 @@ class Plan:
                 break
             mesh = bisected(mesh, is_coarse)[0]
         extra = np.select([gaps < 0.75, gaps < 1.3], [1, 0], _NO_LAYERS)
-        return cls(mesh, LOWEST_ORDER + (gaps < (1.3 if is_sharp else 1.6)), extra, thickness)
+        # Most of the error arises in the few cells that touch the control volume.
+        is_closest = (gaps < 0.8) & ((lengths < 2 * _LONG * thickness) | (not is_sharp))
+        orders = LOWEST_ORDER + (gaps < (1.1 if is_sharp else 1.2)) + is_closest
+        return cls(mesh, orders, extra, thickness)
 
 
 class Level:

@@ -13,6 +13,7 @@ from femnotch.geometry.tube import Tube, arc_lengths
 
 # The short segments at the ends make the end planes of a tube normal to a curved line.
 _TUBE_STATIONS = np.array([0, 0.002, 0.2, 0.4, 0.6, 0.8, 0.998, 1]) - 0.5
+_STRAIGHT = 5e-4  # radians: a tube that turns less is a cylinder, and quicker to integrate over
 _GAUSS_POINTS = 2, 5, 10  # along the line, away from it, and round it
 
 
@@ -93,7 +94,10 @@ class NotchLine:
         """Return the tube of radius R_c + r0 and length R_c, about the line moved back by r0."""
         stations = station + min(control_radius, self.length) * _TUBE_STATIONS
         offset = float(self.profile(np.array(station))[2])
-        return Tube(self.at(stations) - offset * self.frames(stations)[1], control_radius + offset)
+        axis = self.at(stations) - offset * self.frames(stations)[1]
+        headings = unit(np.diff(axis, axis=0))
+        is_straight = abs(headings - headings[0]).max() < _STRAIGHT
+        return Tube(axis[[0, -1]] if is_straight else axis, control_radius + offset)
 
     def control_rule(
         self, stations: Array, control_radius: float, density: int = 1

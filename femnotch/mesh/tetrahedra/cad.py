@@ -1,7 +1,7 @@
-"""Reading a STEP file or a .geo script with gmsh, and filling it with coarse tetrahedra.
+"""Reading a STEP file or a .geo script with gmsh, as coarse tetrahedra with curved faces.
 
 This runs in a child process, since gmsh can abort or hang on CAD. It imports NumPy alone, so that
-the child starts quickly. The mesh follows the shape only: it is refined later, without gmsh.
+the child starts quickly.
 """
 
 from dataclasses import dataclass
@@ -13,11 +13,10 @@ import numpy as np
 
 from femnotch._arrays import Array
 from femnotch.errors import InputError, SolveError
+from femnotch.mesh.tetrahedra.gmsh_arrays import all_points, elements_of
+from femnotch.mesh.tetrahedra.sizing import generate
 
 _ORDER = 4
-_PER_CIRCLE, _PER_ROUNDING = 8, 4.5  # elements round a circle, and round a small convex one
-_GROWTH = 0.8  # of the element size with the distance from a small feature
-_SMALLEST = 2e-5  # element size, and width of a face or a solid, as a share of the part's size
 _UNITS = {"mm": "MM", "cm": "CM", "m": "M", "in": "INCH"}
 
 
@@ -57,7 +56,7 @@ def mesh_cad(
         raise InputError(f"gmsh cannot read it: {error}") from None
     groups, notes = _bonded_groups(gmsh.model)
     try:
-        _generate(gmsh, scale, finer)
+        generate(gmsh, scale, finer)
         return _collected(gmsh.model, groups, notes)
     except InputError:
         raise
@@ -97,167 +96,21 @@ def _bonded_groups(model: Any) -> tuple[dict[tuple[int, str], list[int]], list[s
     return groups, notes
 
 
-def _generate(gmsh: Any, scale: float, finer: Array) -> None:
-    model, mesh = gmsh.model, gmsh.model.mesh
-    extent = float(
-        np.linalg.norm(np.diff(np.reshape(model.getBoundingBox(-1, -1), (2, 3)), axis=0))
-    )
-    options = {
-        "ElementOrder": 1,
-        "Algorithm": 6,
-        "Algorithm3D": 1,
-        "RecombineAll": 0,
-        "SubdivisionAlgorithm": 0,
-        "SecondOrderLinear": 0,
-        "SecondOrderIncomplete": 0,
-        "HighOrderOptimize": 0,
-        "Renumber": 0,
-        "LcIntegrationPrecision": 1e-3,
-        "MeshSizeFactor": 1,
-        "MeshSizeFromPoints": 0,
-        "MeshSizeExtendFromBoundary": 0,
-        "MeshSizeFromCurvature": _PER_CIRCLE / scale,
-        "MinimumCirclePoints": _PER_CIRCLE,
-        "MinimumCurvePoints": 3,
-        "MeshSizeMin": _SMALLEST * extent,
-        "MeshSizeMax": extent / 6,
-    }
-    for name, value in options.items():
-        gmsh.option.setNumber(f"Mesh.{name}", value)
-    mesh.clear()
-    mesh.removeConstraints()
-    for field in mesh.field.list():
-        mesh.field.remove(field)
-
-    # A first mesh of the faces measures the part, and finds its small features.
-    mesh.generate(2)
-    diameter, thickness = _measured(model)
-    largest = scale * min(diameter / 6, max(2 * thickness, diameter / 60))
-    sources = np.vstack([_feature_sizes(model, thickness) * (1, 1, 1, scale), finer])
-    sources = sources[sources[:, 3] < largest]
-    sources[:, 3] = np.maximum(sources[:, 3], _SMALLEST * extent)
-    gmsh.option.setNumber("Mesh.MeshSizeMax", largest)
-    gmsh.option.setNumber("Mesh.MeshSizeFromCurvature", _PER_ROUNDING / scale)
-    if len(sources):
-        mesh.setSizeCallback(_graded(sources))
-    mesh.clear()
-    mesh.generate(3)
-
-
-def _graded(sources: Array) -> Any:
-    """The size h(x) = min √(hᵢ² + g² |x − xᵢ|²) over the sources (xᵢ, hᵢ)."""
-    origin = sources[:, :3].mean(axis=0)
-    places = _GROWTH * (sources[:, :3] - origin)
-    terms = np.vstack([-2 * places.T, (places**2).sum(axis=1) + sources[:, 3] ** 2])
-    x0, y0, z0 = origin.tolist()
-
-    def size(dimension: int, tag: int, x: float, y: float, z: float, limit: float) -> float:
-        x, y, z = _GROWTH * (x - x0), _GROWTH * (y - y0), _GROWTH * (z - z0)
-        squared = np.dot((x, y, z, 1.0), terms).min() + x * x + y * y + z * z
-        return min(limit, max(squared, 0.0) ** 0.5)
-
-    return size
-
-
-def _all_points(model: Any) -> Array:
-    """The coordinates of the nodes, indexed by their tags."""
-    tags, coordinates, _ = model.mesh.getNodes()
-    points = np.zeros((int(tags.max()) + 1, 3))
-    points[tags] = coordinates.reshape(-1, 3)
-    return points
-
-
-def _elements(model: Any, dimension: int, width: int) -> tuple[Array, Array]:
-    """The nodes (e, width) of all elements of a dimension, and the tag of each one's entity."""
-    rows, owners = [np.zeros((0, width), int)], []
-    for _, tag in model.getEntities(dimension):
-        blocks = model.mesh.getElements(dimension, tag)[2]
-        if dimension > 1 and len(blocks) != 1:
-            raise ValueError(f"its {'face' if dimension == 2 else 'solid'} {tag} stayed empty")
-        for nodes in blocks:
-            rows.append(nodes.reshape(-1, width).astype(int))
-            owners += [tag] * len(rows[-1])
-    return np.vstack(rows), np.array(owners, int)
-
-
-def _measured(model: Any) -> tuple[float, float]:
-    """The diameter of the part and its mean thickness 2 V / A. A sliver is refused."""
-    points = _all_points(model)
-    triangles, faces = _elements(model, 2, 3)
-    corners = points[triangles]
-    centre = corners.mean(axis=(0, 1))
-    diameter = 2 * float(np.linalg.norm(corners - centre, axis=-1).max())
-    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) / 2
-    areas = np.linalg.norm(normals, axis=1)
-    for tag in np.unique(faces):
-        here = corners[faces == tag].reshape(-1, 3)
-        length = np.linalg.norm(np.ptp(here, axis=0))
-        if (width := areas[faces == tag].sum() / length) < _SMALLEST * diameter / 4:
-            place = ", ".join(f"{x:.6g}" for x in here.mean(axis=0))
-            raise InputError(
-                f"its face at ({place}) is a sliver, {width:.2g} wide in a part {diameter:.4g} "
-                "across. Remove or heal it in the CAD program"
-            )
-    if solids := model.occ.getEntities(3):
-        volume = sum(abs(model.occ.getMass(*solid)) for solid in solids)
-        return diameter, 2 * volume / areas.sum()
-    return diameter, float(np.linalg.svd(corners[:, 0] - centre, compute_uv=False)[-1]) / np.sqrt(
-        len(corners)
-    )
-
-
-def _feature_sizes(model: Any, thickness: float) -> Array:
-    """Rows (x, y, z, size) on the curved faces and curves, and on the short curves."""
-    rows = [np.zeros((0, 4))]
-    for _, tag in model.getEntities(2):
-        if model.getType(2, tag) != "Plane":
-            _, places, parameters = model.mesh.getNodes(2, tag, includeBoundary=True)
-            places = places.reshape(-1, 3)
-            bends = np.maximum(np.abs(model.getCurvature(2, tag, parameters)), 1e-30)
-            sizes = 6.3 / _PER_CIRCLE / bends
-            if not _may_be_hollow(model, tag, places, parameters):
-                sizes = np.clip(thickness / 3, sizes, 6.3 / _PER_ROUNDING / bends)
-            rows.append(np.column_stack([places, sizes])[np.isfinite(bends)])
-    points = _all_points(model)
-    segments, curves = _elements(model, 1, 2)
-    ends = points[segments]
-    lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
-    is_straight = np.isin(curves, [t for t in set(curves) if model.getType(1, t) == "Line"])
-    # A straight curve that is one segment long is short, and only limits the shape of elements.
-    is_short = is_straight & (np.bincount(curves)[curves] == 1)
-    sizes = np.where(is_short, 2.5, 2.0) * lengths
-    rows.append(
-        np.column_stack([ends.mean(axis=1), sizes])[(lengths > 0) & (is_short | ~is_straight)]
-    )
-    return np.vstack(rows)
-
-
-def _may_be_hollow(model: Any, tag: int, places: Array, parameters: Array) -> bool:
-    """Whether the outward normals of a face lean towards each other anywhere."""
-    if model.getType(2, tag) not in ("Cylinder", "Cone", "Sphere", "Torus"):
-        return True
-    step = 1 + len(places) // 200
-    normals = np.reshape(model.getNormal(tag, parameters), (-1, 3))[::step]
-    chords = places[::step, None] - places[::step]
-    leaning = np.einsum("abi,abi->ab", chords, normals[:, None] - normals)
-    return bool(leaning.min() < -1e-6 * abs(leaning).max())
-
-
 def _collected(model: Any, groups: dict[tuple[int, str], list[int]], notes: list[str]) -> CadMesh:
     mesh = model.mesh
-    (cells, solids), (segments, curves) = _elements(model, 3, 4), _elements(model, 1, 2)
+    (cells, solids), (segments, curves) = elements_of(model, 3, 4), elements_of(model, 1, 2)
     used = np.unique(cells)
     number = np.full(int(mesh.getMaxNodeTag()) + 1, -1)
     number[used] = np.arange(len(used))
-    vertices = _all_points(model)[used]
+    vertices = all_points(model)[used]
     corners = [mesh.getNodes(0, tag)[0] for _, tag in model.getEntities(0)]
     corner_numbers = number[np.concatenate([np.zeros(0, int), *corners]).astype(int)]
     mesh.clear(model.getEntities(3))  # only the faces need more nodes
     mesh.setOrder(_ORDER)
     count, reference = mesh.getElementProperties(mesh.getElementType("Triangle", _ORDER))[3:5]
-    triangles, faces = _elements(model, 2, count)
+    triangles, faces = elements_of(model, 2, count)
     reference = np.reshape(reference, (-1, 2))
-    nodes = _evened(model, _all_points(model), triangles, faces, reference)
+    nodes = _evened(model, all_points(model), triangles, faces, reference)
     on_solid = (number[segments] >= 0).all(axis=1)
     return CadMesh(
         points=vertices,

@@ -15,9 +15,10 @@ from femnotch.geometry.cad.polynomials import (
     GEOMETRY_ORDER,
     barycentric,
     cofactors,
+    differentiation,
     dot,
+    exponents,
     lattice,
-    monomial_gradients,
     monomials,
     place_text,
 )
@@ -54,9 +55,7 @@ class CoarseMesh:
 
     def jacobians(self, cells: Array, at: Array) -> Array:
         """Return ∂x/∂ξ (n, q, ξ, x) at the reference points (n, q, 3) of cells (n,)."""
-        slopes = monomial_gradients(at, GEOMETRY_ORDER)
-        flat = slopes.reshape(len(cells), 3 * at.shape[1], slopes.shape[-1])
-        return (flat @ self.coefficients[cells]).reshape(*at.shape, 3)
+        return (monomials(at, GEOMETRY_ORDER - 1) @ self._slopes[cells]).reshape(*at.shape, 3)
 
     def locate(self, points: Array, slack: float) -> tuple[Array, Array]:
         """Return the cell (n,) and the barycentric coordinates (n, 4) of points (n, 3).
@@ -94,6 +93,13 @@ class CoarseMesh:
         found, inside = np.full(len(points), -1), np.full((len(points), 4), 0.25)
         found[which[best]], inside[which[best]] = cells[best], np.maximum(weights[best], 0)
         return found, inside / inside.sum(axis=1, keepdims=True)
+
+    @cached_property
+    def _slopes(self) -> Array:
+        """The monomial coefficients (m, monomials, 9) of ∂x/∂ξ."""
+        count = len(exponents(3, GEOMETRY_ORDER - 1))
+        slopes = differentiation(3, GEOMETRY_ORDER)[:, :count]
+        return np.concatenate([slope @ self.coefficients for slope in slopes], axis=2)
 
     @cached_property
     def _bounds(self) -> tuple[Array, Array, Array, Array]:

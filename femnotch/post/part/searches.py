@@ -18,7 +18,7 @@ from femnotch.fields.part.levels import Level
 from femnotch.fields.sample import Sample
 from femnotch.geometry.cad.line import NotchLine
 from femnotch.geometry.cad.notches import CadNotch
-from femnotch.post.energy import EnergyIntegral, integrate_energy
+from femnotch.post.energy import EnergyIntegral, integrate_at
 from femnotch.post.part.peaks import fitted_tops, peak_forces, surface_stress
 from femnotch.post.part.profiles import (
     Profile,
@@ -139,7 +139,7 @@ class SedSearch:
             gap = relative(level.uncancelled(terms(False)), value)
             error = max(error, _UNCANCELLED_SHARE * gap + SED_FLOOR)
         if error <= self._tol:
-            integral = integrate_energy(field, profile.line.control_region(self._radius, station))
+            integral = integrate_at(field, profile.line, self._radius, station)
             value = integral.sed
         found = LargestSed(
             profile.notch, profile.line, station, integral, Estimate(value, error), tuple(profiles)
@@ -172,7 +172,7 @@ class SedSearch:
         """Return what was found with its exact integral, even if it has missed the tolerance."""
         if found.integral is not None:
             return found
-        integral = integrate_energy(field, found.line.control_region(self._radius, found.station))
+        integral = integrate_at(field, found.line, self._radius, found.station)
         sed = Estimate(integral.sed, max(found.sed.error, integral.sed.error))
         return replace(found, integral=integral, sed=sed)
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from femnotch._arrays import Array
 from femnotch.estimate import Estimate
-from femnotch.geometry.cad.line import NotchLine
 from femnotch.geometry.cad.notches import CadNotch
-from femnotch.post.energy import integrate_energy
+from femnotch.geometry.protocol import NotchGeometry
+from femnotch.post.energy import integrate_at
 from femnotch.post.part.state import LARGEST_RADIUS, SMALLEST_RADIUS, PartState
 from femnotch.results.assessed import Assessed, Ray, SearchRadii, SedCurve
 
@@ -56,8 +56,8 @@ class AssessedPart(Assessed):
             self._notches, (*close, control_radius)[0], self._near
         )
         station = float(found.line.kept_inside(np.array(found.station), control_radius))
-        region = found.line.control_region(control_radius, station)
-        return Estimate(integrate_energy(field, region).sed, found.sed.error)
+        integral = integrate_at(field, found.line, control_radius, station)
+        return Estimate(integral.sed, found.sed.error)
 
     def rough_sed(self, control_radius: float) -> Estimate:
         """Return the SED of the scan."""
@@ -86,5 +86,5 @@ class AssessedPart(Assessed):
         return rays
 
 
-def _ray(line: NotchLine, station: float) -> Ray:
+def _ray(line: NotchGeometry[object], station: float) -> Ray:
     return Ray(*line.frame(station), line.is_sharp)
