@@ -199,7 +199,7 @@ def main() -> int:
     if arguments.search:
         print_search(cases, arguments.peers, clock)
         return 0
-    for name in ("blunt", "solid", "plastic"):  # so that no timed run pays for imports
+    for name in ("blunt", "solid", "rough"):  # so that no timed run pays for imports
         CASES[name].ours()
     accurate = print_race(cases, arguments.peers, arguments.repeats, clock)
     print_further_radii(names, clock)

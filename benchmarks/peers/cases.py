@@ -35,6 +35,7 @@ def _case(
     name: str,
     reference: float,
     target: float = 1e-3,
+    tol: float | None = None,
     **options: Any,
 ) -> Case:
     (title, job), chosen = JOBS[name], _CHOSEN.get((name, target), {})
@@ -46,7 +47,7 @@ def _case(
         "scikit-fem": partial(settings.scikit_fem, job),
     }
     peers = {k: partial(_with_choice, make, chosen.get(k)) for k, make in makers.items()}
-    return Case(title, partial(answer, job), peers, reference, target, **options)
+    return Case(title, partial(answer, job, tol), peers, reference, target, **options)
 
 
 # No reference comes from femnotch. The disk's and the bar's are the converged values in
@@ -63,7 +64,8 @@ CASES = {
     "ply": _case("ply", 1.9079, repeats=5, confirmed_to=3e-4),
     "solid": _case("solid", 2.2289, repeats=21),
     "thick": _case("thick", 0.2293, 1e-2, repeats=5),
-    "plastic": _case("plastic", 4.272, repeats=3, confirmed_to=2e-3),
+    # The default tolerance of a solid is 1e-2, which here gives 1.3e-3.
+    "plastic": _case("plastic", 4.272, tol=1e-3, repeats=3, confirmed_to=2e-3),
     "rough": _case("plastic", 4.272, 1e-2, repeats=5, confirmed_to=2e-3),
     "hardening": _case("hardening", 4.174, 1e-2, repeats=5, confirmed_to=2e-3),
     "hardening-solid": _case("hardening-solid", 7.19, 1e-2, repeats=3, confirmed_to=4e-3),

@@ -6,6 +6,7 @@ questions to an older commit.
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import femnotch as fn
 from benchmarks.peers import jobs
@@ -75,24 +76,24 @@ def _material(job: jobs.Notched) -> fn.Isotropic | fn.Orthotropic | fn.ElastoPla
     return fn.ElastoPlastic(elastic=elastic, hardening=law(**vars(job.hardening)))
 
 
-def solved(job: jobs.Notched) -> fn.Result:
-    """At default settings."""
-    material = _material(job)
+def solved(job: jobs.Notched, tol: float | None = None) -> fn.Result:
+    """At default settings, unless a tolerance is given."""
+    material, solve = _material(job), partial(fn.solve, tol=tol)
     if isinstance(job, jobs.Disk):
         sizes = {"diameter": job.diameter, "slit": job.slit, "thickness": job.thickness}
         disk = fn.BrazilianDisk(angle=job.angle, radius=job.rho, **sizes)
         load = fn.DiametralCompression(force=job.force, angle=job.load_angle)
-        return fn.solve(disk, material, load, model="plane_strain")
+        return solve(disk, material, load, model="plane_strain")
     notch = fn.VNotch(depth=job.depth, angle=job.angle, radius=job.rho)
     if isinstance(job, jobs.Bar):
         bar = fn.RoundBar(diameter=job.width, length=job.length, notch=notch)
-        return fn.solve(bar, material, fn.Torsion(gross_stress=job.stress))
+        return solve(bar, material, fn.Torsion(gross_stress=job.stress))
     plane = "plane_stress" if isinstance(job, jobs.Ply | jobs.Stretched) else "plane_strain"
     model, thickness = ("solid", job.thickness) if isinstance(job, jobs.Solid) else (plane, 1)
     strip = fn.NotchedStrip(width=job.width, length=job.length, thickness=thickness, notch=notch)
     if isinstance(job, jobs.Stretched):
-        return fn.solve(strip, material, fn.Tension(displacement=job.stretch), model=model)
-    return fn.solve(strip, material, fn.Tension(gross_stress=job.stress), model=model)
+        return solve(strip, material, fn.Tension(displacement=job.stretch), model=model)
+    return solve(strip, material, fn.Tension(gross_stress=job.stress), model=model)
 
 
 def _post_buckling(job: jobs.PostBuckling) -> fn.Estimate:
@@ -104,10 +105,10 @@ def _post_buckling(job: jobs.PostBuckling) -> fn.Estimate:
     return result.at_step(step).sed(row["Rc_mm"], layer=pps_models.compression_layer(row))
 
 
-def answer(job: Job) -> fn.Estimate:
+def answer(job: Job, tol: float | None = None) -> fn.Estimate:
     """The SED or the control radius, with its error estimate."""
     if isinstance(job, jobs.PostBuckling):
         return _post_buckling(job)
     if isinstance(job, jobs.Calibration):
-        return fn.calibrate_radius(solved(job), job.critical_sed)
-    return solved(job).sed(job.radius)
+        return fn.calibrate_radius(solved(job, tol), job.critical_sed)
+    return solved(job, tol).sed(job.radius)

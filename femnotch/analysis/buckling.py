@@ -14,6 +14,7 @@ from femnotch._threads import one_blas_thread
 from femnotch.analysis.inputs import checked_problem
 from femnotch.analysis.linear import solve_linear
 from femnotch.analysis.plate import PENALTY_ERROR, PlateMode, first_mode
+from femnotch.analysis.progress import time_progress
 from femnotch.analysis.refinement import model_at
 from femnotch.analysis.resolution import PLATE
 from femnotch.errors import InputError, NotDefinedError, warn_user
@@ -28,6 +29,7 @@ from femnotch.mesh.locating import locate
 from femnotch.mesh.reference import lattice, monomials, shape_coefficients
 from femnotch.mesh.triangles import Mesh
 from femnotch.post.probes import as_points
+from femnotch.problem import Problem
 from femnotch.results.contents import Contents, value_table
 from femnotch.specimens.base import Specimen, loading_of, shape_of
 from femnotch.specimens.gripped import Strip
@@ -219,20 +221,9 @@ def buckle(
             f"Tension.{size_of(load)[0]} = {size_of(load)[1]:g}: buckling needs compression; "
             "make it negative"
         )
-    (loading,) = problem.loadings
-    clamped = loading.cases[0].dirichlet[0].on
-    assert isinstance(clamped, str)
-    for resolution in PLATE:
-        model = model_at(problem, resolution)
-        for axis in np.flatnonzero(model.mesh.symmetric).tolist():  # the mode may have any symmetry
-            model = replace(model, mesh=model.mesh.unfolded(axis))
-        prestress = solve_linear(model, [loading])
-        mode = first_mode(model, prestress, clamped)
-        factor = from_orders(mode.factors * prestress.scales[0])
-        factor.error += PENALTY_ERROR
-        if factor.error <= problem.tol:
-            break
-    else:
+    with time_progress(None, "buckling"):
+        factor, mode = _refined_mode(problem)
+    if factor.error > problem.tol:
         warn_user(f"the buckling load may be off by {100 * factor.error:.2g} %, more than tol")
     if problem.shape.thickness > _THIN * (problem.shape.free_length or 0):
         warn_user(
@@ -246,3 +237,21 @@ def buckle(
             "large_displacement"
         )
     return found
+
+
+def _refined_mode(problem: Problem) -> tuple[Estimate, PlateMode]:
+    """The critical factor of the load and its mode, on the first mesh that meets the tolerance."""
+    (loading,) = problem.loadings
+    clamped = loading.cases[0].dirichlet[0].on
+    assert isinstance(clamped, str)
+    for resolution in PLATE:
+        model = model_at(problem, resolution)
+        for axis in np.flatnonzero(model.mesh.symmetric).tolist():  # the mode may have any symmetry
+            model = replace(model, mesh=model.mesh.unfolded(axis))
+        prestress = solve_linear(model, [loading])
+        mode = first_mode(model, prestress, clamped)
+        factor = from_orders(mode.factors * prestress.scales[0])
+        factor.error += PENALTY_ERROR
+        if factor.error <= problem.tol:
+            break
+    return factor, mode

@@ -8,6 +8,7 @@ import numpy as np
 
 from femnotch._checks import instance, number, whole_number
 from femnotch._files import PathLike
+from femnotch.analysis.progress import time_progress
 from femnotch.errors import InputError, warn_user
 from femnotch.fields.imported.field import ImportedField
 from femnotch.fields.imported.model import ImportedModel
@@ -89,7 +90,8 @@ def read_result(
             if value is not None and name not in _OPTIONS[suffix]:
                 owner = next(kind for kind, names in _OPTIONS.items() if name in names)
                 raise InputError(f"{name} is for a {owner} file, and a {suffix} has its own")
-        with np.errstate(all="ignore"):  # a damaged file gives NaN, which the checks look for
+        # A damaged file gives NaN, which the checks look for.
+        with np.errstate(all="ignore"), time_progress(None, "reading"):
             field = ImportedField(_read(file, step, deck, material, model, thickness, displacement))
     except InputError as error:
         cause = str(error)

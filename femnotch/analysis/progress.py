@@ -1,4 +1,4 @@
-"""The progress bar of a long solve."""
+"""The progress bar of long work."""
 
 import threading
 from collections.abc import Callable, Iterator
@@ -18,9 +18,8 @@ def load_progress(wanted: bool | None, level: int) -> Iterator[Callable[[float],
 
 
 @contextmanager
-def time_progress(wanted: bool | None, level: int) -> Iterator[None]:
-    """Show the running time of a solve that has no steps, once it has taken two seconds."""
-    name = "solving, finer mesh" if level else "solving"
+def time_progress(wanted: bool | None, name: str) -> Iterator[None]:
+    """Show the running time of work that has no steps, once it has taken two seconds."""
     with _bar(wanted, name + " {elapsed}", at_once=False):
         yield
 

@@ -65,7 +65,8 @@ class Refinement:
         check_memory(model)
         if problem.is_linear:
             is_small = problem.is_quick and len(model.mesh.triangles) < _SOLVED_AT_ONCE
-            with time_progress(False if is_small else problem.progress, len(self)):
+            name = "solving, finer mesh" if len(self) else "solving"
+            with time_progress(False if is_small else problem.progress, name):
                 run = Run(solve_linear(model, problem.loadings))
         else:
             run = nonlinear_run(problem, model, resolution, self._solved)

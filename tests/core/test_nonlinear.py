@@ -295,8 +295,16 @@ def test_the_clock_of_a_long_solve_runs_without_steps(capsys, monkeypatch):
     monkeypatch.setattr(progress, "_QUIET_SECONDS", 0.01)
     monkeypatch.setattr(progress, "_TICK_SECONDS", 0.01)
     shown, deadline = "", time.monotonic() + 20
-    with progress.time_progress(True, level=1):
+    with progress.time_progress(True, "solving, finer mesh"):
         while not shown and time.monotonic() < deadline:
             time.sleep(0.02)
             shown = capsys.readouterr().err
     assert "solving, finer mesh" in shown
+
+
+def test_buckling_shows_its_clock_to_one_who_watches(capsys, monkeypatch):
+    monkeypatch.setattr(progress, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(progress, "is_watched", lambda: True)
+    strip = fn.HoledStrip(width=20, length=100, thickness=1, diameter=4)
+    fn.buckle(strip, fn.Isotropic(E=1e4, nu=0.3), fn.Tension(force=-1, jaws=fn.Jaws()))
+    assert "buckling" in capsys.readouterr().err

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import DTypeLike
 from scipy.sparse import bsr_array
 
 from femnotch._arrays import Array
@@ -12,12 +13,12 @@ from femnotch.fem.linalg.fronts import Blocks, Factor, Front, Run, gathered
 
 
 def factorised(
-    upper: bsr_array, elimination: Elimination, dtype: np.dtype
+    upper: bsr_array, elimination: Elimination, dtype: DTypeLike, kept: DTypeLike
 ) -> Callable[[Array], Array]:
-    """Return the function from forces (n, 3) to displacements, of the given precision.
+    """Return the function from forces (n, 3) to displacements.
 
-    ``upper`` holds the blocks on and above the diagonal. Raises LinAlgError if the matrix is not
-    positive definite to that precision.
+    ``upper`` holds the blocks on and above the diagonal. The precisions and the error that may be
+    raised are those of ``Factor``.
     """
     order, ranks, starts = elimination.order, elimination.ranks[:-1], elimination.starts
     first, second = ranks.repeat(np.diff(upper.indptr)), ranks[upper.indices]
@@ -39,7 +40,7 @@ def factorised(
             by_function[columns[own[here]] - start, :, places] += values[here]
         return blocks
 
-    factor = Factor(fronts, assembled, dtype)
+    factor = Factor(fronts, assembled, dtype, kept)
 
     def solve(forces: Array) -> Array:
         size = abs(forces).max() or 1.0

@@ -40,7 +40,7 @@ class Frontal:
             lower = front.reshape(size, size).T  # in LAPACK's order
             return [lower[:inner, :inner], lower[inner:-1, :inner], lower[inner:-1, inner:-1]]
 
-        self._factor = Factor(self._fronts, assembled, np.dtype(float))
+        self._factor = Factor(self._fronts, assembled, float)
 
     def solve(self, force: Array) -> Array:
         return self._factor.solve(force[self._elimination.order])[self._elimination.ranks[:-1]]

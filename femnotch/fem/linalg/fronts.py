@@ -10,6 +10,7 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import DTypeLike
 from scipy.linalg import get_blas_funcs, get_lapack_funcs
 
 from femnotch._arrays import Array
@@ -46,7 +47,7 @@ def is_worth_absorbing(inner: float, outline: float, whole: float) -> bool:
     return added < _CALLS + _COPYING * outline**2
 
 
-def gathered(front: Front, handed_on: dict[int, Array], dtype: np.dtype) -> Blocks:
+def gathered(front: Front, handed_on: dict[int, Array], dtype: DTypeLike) -> Blocks:
     """Return the sum of what the parts of a front have handed on, and take that from them."""
     inner, outline = front.sizes
     shapes = (inner, inner), (outline, inner), (outline, outline)
@@ -67,15 +68,20 @@ class Factor:
     """The factor of a matrix, in the precision ``dtype``. Raises LinAlgError if it is indefinite.
 
     ``assembled`` takes the index of a front and what has been handed on, and returns its blocks.
+    The factor is then rounded to the precision ``kept``, if that is given.
     """
 
     def __init__(
         self,
         fronts: Iterable[Front],
         assembled: Callable[[int, dict[int, Array]], Sequence[Array]],
-        dtype: np.dtype,
+        dtype: DTypeLike,
+        kept: DTypeLike | None = None,
     ) -> None:
-        self.dtype, potrf = dtype, get_lapack_funcs("potrf", dtype=dtype)
+        self._kept, potrf = (
+            np.dtype(dtype if kept is None else kept),
+            get_lapack_funcs("potrf", dtype=dtype),
+        )
         trsm, syrk = get_blas_funcs(("trsm", "syrk"), dtype=dtype)
         self._columns: list[tuple[slice, Array, Array, Array]] = []
         handed_on: dict[int, Array] = {}
@@ -90,12 +96,13 @@ class Factor:
                     with many_blas_threads() if is_large else nullcontext():
                         coupling = trsm(1, pivots, coupling, **_FROM_THE_RIGHT)
                         rest = syrk(-1, coupling, 1, rest, lower=1, overwrite_c=1)
+                pivots, coupling = (x.astype(self._kept, copy=False) for x in (pivots, coupling))
                 self._columns.append((front.inner, front.outline, pivots, coupling))
             handed_on[i] = rest
 
     def solve(self, force: Array) -> Array:
         """Return the solution, in the precision of the factor."""
-        trsv, x = get_blas_funcs("trsv", dtype=self.dtype), force.astype(self.dtype)
+        trsv, x = get_blas_funcs("trsv", dtype=self._kept), force.astype(self._kept)
         for inner, outline, pivots, coupling in self._columns:
             if np.count_nonzero(x[inner]):  # a load acts on few fronts
                 x[inner] = found = trsv(pivots, x[inner], lower=1)

@@ -12,8 +12,11 @@ class TooLarge(SolveError):
     """A model that would not fit in memory."""
 
 
-def check_memory(space: Space, elimination: Elimination, entry_bytes: int = 4) -> None:
-    """Raise TooLarge if the equations of a space, and their factor, would not fit."""
+def check_memory(space: Space, elimination: Elimination, entry_bytes: float = 4.5) -> None:
+    """Raise TooLarge if the equations of a space, and their factor, would not fit.
+
+    By default the factor is kept in single precision, while a few fronts may be in double.
+    """
     if 3 * space.size < _ALWAYS_FITS:
         return
     functions = space.orders * (space.orders + 1) * (space.orders + 2) / 6  # of the lower order

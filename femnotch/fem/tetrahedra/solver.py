@@ -5,10 +5,12 @@ remaining functions. After each step the factor restores equilibrium in the lowe
 iteration works on a Schur complement, whose condition does not grow with the size of the model.
 
 Both iterations take their residuals in double precision. So the factor may be in single precision,
-which halves its time and its memory, unless the part is too slender for that.
+which halves its time and its memory. Its error then grows with the condition number of K. A slender
+part is therefore factorised in double precision and rounded, which leaves only the root of that.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 from scipy.sparse import bsr_array
@@ -23,6 +25,7 @@ from femnotch.fem.tetrahedra.stiffness import Stiffness
 
 _MOST_ITERATIONS = 1000
 _ROUGHEST_FACTOR = 0.3  # the relative error of its solutions, which lies in a few soft modes
+_SLENDER = 45  # the ratio of length to thickness from which single precision usually fails
 
 Solver = Callable[[Array], Array]
 
@@ -38,7 +41,7 @@ class TwoLevelSolver:
         matrix = stiffness.lower_matrix()
         rows = np.repeat(np.arange(self._lower), np.diff(matrix.indptr))
         self._hold(matrix.data, rows, matrix.indices)
-        self._solve_lower = self._single(matrix, elimination) or self._double(matrix, elimination)
+        self._solve_lower = self._factor(matrix, elimination)
         blocks, top = stiffness.diagonal(), np.arange(self._lower, space.size)
         self._hold(blocks, top, top)
         self._inverses = np.linalg.inv(blocks)
@@ -113,25 +116,28 @@ class TwoLevelSolver:
         scale = np.einsum("nii->n", blocks[which]) * (rows[which] == columns[which])
         blocks[which] = left @ blocks[which] @ right + scale[:, None, None] * (np.eye(3) - left)
 
-    def _single(self, matrix: bsr_array, elimination: Elimination) -> Solver | None:
-        """A factor in single precision, if it solves for some arbitrary forces well enough."""
+    def _factor(self, matrix: bsr_array, elimination: Elimination) -> Solver:
+        """The factor in the least precision that is good enough."""
+        space = self.stiffness.space
+        is_stocky = space.mesh.coarse.slenderness < _SLENDER
+        for dtype in (np.float32, np.float64) if is_stocky else (np.float64,):
+            with suppress(np.linalg.LinAlgError):
+                if self._is_close(solve := factorised(matrix, elimination, dtype, np.float32)):
+                    return solve
+                del solve  # before the next is made
+        check_memory(space, elimination, 8)
         try:
-            solve = factorised(matrix, elimination, np.dtype(np.float32))
-        except np.linalg.LinAlgError:
-            return None
+            return factorised(matrix, elimination, float, float)
+        except np.linalg.LinAlgError as error:
+            raise SolveError(
+                f"the stiffness of the part could not be factorised: {error}"
+            ) from error
+
+    def _is_close(self, solve: Solver) -> bool:
+        """Whether a factor solves well enough for some arbitrary forces."""
         u, forces = np.zeros((2, self.stiffness.space.size + 1, 3))
         lower = slice(self._lower)
         forces[lower] = np.random.default_rng(0).normal(size=(self._lower, 3))
         u[lower] = solve(self._free(forces)[lower])
         left = self._free(forces - self.stiffness(self._free(u)))[lower]
-        error = np.vdot(left, solve(left)) / np.vdot(forces, u)
-        return solve if error < _ROUGHEST_FACTOR**2 else None
-
-    def _double(self, matrix: bsr_array, elimination: Elimination) -> Solver:
-        check_memory(self.stiffness.space, elimination, 8)
-        try:
-            return factorised(matrix, elimination, np.dtype(float))
-        except np.linalg.LinAlgError as error:
-            raise SolveError(
-                f"the stiffness of the part could not be factorised: {error}"
-            ) from error
+        return bool(np.vdot(left, solve(left)) < _ROUGHEST_FACTOR**2 * np.vdot(forces, u))

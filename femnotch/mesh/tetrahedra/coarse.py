@@ -49,6 +49,12 @@ class CoarseMesh:
     facet_triangles: Array  # (m, 4) the triangle of the surface on each facet, or −1
     edge_curves: Array  # (m, 6) the tag of the CAD curve along each edge, or 0
 
+    @cached_property
+    def slenderness(self) -> float:
+        """The extent of the part over its mean thickness, 2 V / A."""
+        volume = abs(np.linalg.det(self.vertices[:, 1:] - self.vertices[:, :1])).sum() / 6
+        return float(self.surface.extent * self.surface.quadrature(2)[2].sum() / (2 * volume))
+
     def mapped(self, cells: Array, at: Array) -> Array:
         """Return the places (n, q, 3) of the reference points (n, q, 3) of cells (n,)."""
         return monomials(at, GEOMETRY_ORDER) @ self.coefficients[cells]

@@ -28,6 +28,14 @@ class Profile:
     sed: Array
     error: Array
 
+    def evened(self) -> "Profile":
+        """Return it with no error below the median of those at its high stations.
+
+        On a mesh that is alike all along a line, a smaller one is a chance agreement of the orders.
+        """
+        typical = np.median(self.error[self.sed >= self.sed.max() / 2])
+        return replace(self, error=np.maximum(self.error, typical))
+
     def merged(self, other: "Profile") -> "Profile":
         """Return the stations of both. Where both have one, the other's values count."""
         stations, sed, error = (

@@ -166,6 +166,8 @@ class SedSearch:
         fresh = [p.stations for p in found]
         found[: len(sharp)] = [old.merged(new) for old, new in zip(sharp, found, strict=False)]
         found = with_maxima(field, found, fresh, self._radius)
+        if not earlier:
+            return [profile.evened() for profile in found]
         return found + [p for p in earlier if p.notch not in live]
 
     def completed(self, field: PartField, found: LargestSed) -> LargestSed:
