@@ -16,6 +16,7 @@ from femnotch.estimate import Estimate, relative
 from femnotch.fields.part.field import ON_SURFACE, PartField
 from femnotch.fields.part.levels import Level
 from femnotch.fields.sample import Sample
+from femnotch.geometry.cad.hollows import Hollow
 from femnotch.geometry.cad.line import NotchLine
 from femnotch.geometry.cad.notches import CadNotch
 from femnotch.post.energy import EnergyIntegral, integrate_at
@@ -37,6 +38,7 @@ SED_FLOOR, STRESS_FLOOR = 3e-4, 5e-4
 SHARE = 0.5
 _UNCANCELLED_SHARE = 0.3  # the same, of the distance before any of its terms cancel
 _AT_A_POINT = (3, 4, 5), (0.8, 0.5, 0.4)  # the same for the highest stress of a facet, by order
+_FILLET_TURN, _FILLET_MARGIN = 135, 2.0  # a hollow that turns by fewer degrees is a fillet
 _TIE = 0.03  # by so much must a compressive peak exceed a tensile one
 
 
@@ -85,6 +87,15 @@ def columns_of(sense: int) -> list[int]:
     return {1: [0], -1: [1], 0: [0, 1]}[sense]
 
 
+def _margin(notch: CadNotch) -> float:
+    """How many times its share of the distance between two orders the error at a notch is.
+
+    The peak of a fillet lies beside a jump of curvature, where one order only halves the error.
+    """
+    is_fillet = isinstance(notch.shape, Hollow) and notch.shape.widest_turn < _FILLET_TURN
+    return _FILLET_MARGIN if is_fillet else 1.0
+
+
 def _contest(values: Array, gaps: Array, tol: float) -> tuple[int, float, Array, Array]:
     """The index of the largest value, its error, which may yet be largest, and which need refining.
 
@@ -122,6 +133,8 @@ class SedSearch:
             np.concatenate([getattr(p, name) for p in profiles])
             for name in ("stations", "sed", "error")
         )
+        margins = np.array([_margin(p.notch) for p in profiles])[owners]
+        errors = margins * errors
         best, error, is_contender, is_active = _contest(sed, errors, self._tol)
         profile, station, error = profiles[owners[best]], float(stations[best]), error + SED_FLOOR
         value, integral = float(sed[best]), None
@@ -137,7 +150,7 @@ class SedSearch:
 
         if error <= self._tol:
             gap = relative(level.uncancelled(terms(False)), value)
-            error = max(error, _UNCANCELLED_SHARE * gap + SED_FLOOR)
+            error = max(error, margins[best] * _UNCANCELLED_SHARE * gap + SED_FLOOR)
         if error <= self._tol:
             integral = integrate_at(field, profile.line, self._radius, station)
             value = integral.sed
@@ -195,7 +208,8 @@ def peak_search(notches: tuple[CadNotch, ...], sense: int, tol: float) -> Goal[P
         values, places, misfits = (np.concatenate(each) for each in zip(*fits, strict=True))
         values = np.maximum(values, -1e300)
         orders = np.concatenate([field.space.orders[s.cells] for _, s in sampled])
-        gaps = np.concatenate([s.gaps[:, 0] for _, s in sampled]) * np.interp(orders, *_AT_A_POINT)
+        gaps = np.concatenate([_margin(notch) * s.gaps[:, 0] for notch, s in sampled])
+        gaps *= np.interp(orders, *_AT_A_POINT)
         errors = np.maximum(gaps, misfits) / np.maximum(abs(values), 1e-300) / SHARE
         best, error, _, is_active = _contest(values, errors, tol)
         ends = np.cumsum([len(s.cells) for _, s in sampled])
