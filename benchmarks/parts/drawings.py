@@ -95,6 +95,18 @@ def grooved_bar(occ, diameter, length, depth, radius):
     _moved(occ, solids(occ.revolve(section, 0, 0, 0, 1, 0, 0, 2 * math.pi)))
 
 
+def stepped_shaft(occ, large, small, length, radius):
+    """A shaft along x whose diameter falls, through a fillet, at its middle. Turned and moved."""
+    halves = [
+        (3, occ.addCylinder(0, 0, 0, side * length / 2, 0, 0, d / 2))
+        for side, d in ((-1, large), (1, small))
+    ]
+    (shaft,) = occ.fuse(halves[:1], halves[1:])[0]
+    reach = 1.01 * small / 2
+    (corner,) = occ.getEntitiesInBoundingBox(-0.01, -reach, -reach, 0.01, reach, reach, 1)
+    _moved(occ, occ.fillet([shaft[1]], [corner[1]], [radius]))
+
+
 def notched_strip(occ, width, length, thickness, depth, radius):
     """A strip along x with a U notch in each side, turned and moved."""
     strip = occ.addBox(-length / 2, -width / 2, -thickness / 2, length, width, thickness)

@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Iterator
 from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -68,6 +69,18 @@ def turned_bars() -> Iterator[Check]:
             yield _check(case, "peak stress", part.peak_stress, round_bar.peak_stress)
 
 
+def turned_shafts() -> Iterator[Check]:
+    for (large, small, radius), load in product(
+        ((36, 25, 2.5), (50, 30, 6)), ({"torque": 1e5}, {"force": 1e4})
+    ):
+        sizes = {"large_diameter": large, "small_diameter": small, "radius": radius}
+        shaft = fn.ShoulderedShaft(**sizes, large_length=70, small_length=70)
+        own = fn.Torsion(**load) if "torque" in load else fn.Tension(**load)
+        part = _turned(step_file("stepped_shaft", large, small, 140, radius), 140, **load)
+        case = f"fillet of radius {radius:g}, {type(own).__name__}"
+        yield _check(case, "SED", part.sed(RADIUS), fn.solve(shaft, STEEL, own).sed(RADIUS))
+
+
 def turned_strip() -> Iterator[Check]:
     strip = fn.NotchedStrip(width=20, length=60, thickness=8, notch=fn.UNotch(depth=4, radius=1.5))
     solid = fn.solve(strip, STEEL, fn.Tension(force=1e4), "solid", tol=2e-3)
@@ -78,7 +91,11 @@ def turned_strip() -> Iterator[Check]:
 
 
 _BY_NAME = {name: partial(reference_part, name) for name in CASES}
-_BY_NAME |= {"turned_bars": turned_bars, "turned_strip": turned_strip}
+_BY_NAME |= {
+    "turned_bars": turned_bars,
+    "turned_shafts": turned_shafts,
+    "turned_strip": turned_strip,
+}
 TABLES: Tables = {f"cad-parts/{name}": table for name, table in _BY_NAME.items()}
 
 if __name__ == "__main__":

@@ -22,6 +22,9 @@ from femnotch.cli.options import check_target
 from femnotch.errors import AccuracyWarning, InputError, NotDefinedError
 
 _NEGATIVE = re.compile(r"-\.?\d")
+_ON_THE_SURFACE = (
+    "Each volume is centred on the surface, as at a sharp notch. At a rounded one, give --root."
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -79,6 +82,8 @@ def execute(options: argparse.Namespace) -> int:
                 found["warnings"] = list(dict.fromkeys(str(each.message) for each in caught))
                 if not options.json:
                     console.show(_text(found))
+            if options.radius and not (options.centre or options.line or options.root):
+                console.note(_ON_THE_SURFACE)
             if options.json:
                 console.show_json(found)
             _write(result, options, found["control_volumes"])
@@ -198,7 +203,7 @@ def _text(found: dict[str, Any]) -> str:
     if volumes := found["control_volumes"]:
         rows = [
             [
-                ", ".join(f"{x:.6g}" for x in each["centre"]),
+                _place(each["centre"], each["radius"]),
                 *(f"{each[key]:.5g}" for key in ("radius", *keys)),
                 f"{each['element_size'] / each['radius']:.2g}",
             ]
@@ -206,6 +211,11 @@ def _text(found: dict[str, Any]) -> str:
         ]
         parts.append(console.aligned([["centre", "radius", *keys, "element/radius"], *rows]))
     return "\n\n".join(parts)
+
+
+def _place(centre: list[float], radius: float) -> str:
+    """Coordinates as text, where what is only rounding is 0."""
+    return ", ".join(f"{x if abs(x) > 1e-9 * radius else 0:.6g}" for x in centre)
 
 
 def _write(result: Any, options: argparse.Namespace, volumes: list[dict[str, Any]]) -> None:

@@ -39,7 +39,8 @@ def _title(record: dict[str, Any]) -> str:
     parts.append("first linear buckling load" if analysis["buckle"] else analysis["model"])
     parts += [f"{name} = {analysis[name]}" for name in _OPTIONS if name in analysis]
     parts += [f"at = {analysis['at']}"] * (analysis["at"] != "peak")
-    parts += dict.fromkeys(f"notch {volume['notch']}" for volume in record["control_volumes"])
+    names = dict.fromkeys(volume["notch"] for volume in record["control_volumes"])
+    parts += [f"notch {name}" for name in names if name != "notch"]
     return ", ".join(parts)
 
 

@@ -81,5 +81,5 @@ def notch_words(notches: Notches) -> str:
     for radius in notches.state.problem.radii:
         names[f"SED for {radius:g}"] = notches.governing(radius, "peak", None)[1].notch
     if len(distinct := set(names.values())) == 1:
-        return f", notch {distinct.pop()}"
+        return "" if distinct == {"notch"} else f", notch {distinct.pop()}"
     return "".join(f", {what} at {name}" for what, name in names.items())

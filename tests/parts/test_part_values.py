@@ -7,9 +7,13 @@ import meshio
 import numpy as np
 import pytest
 import skfem
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
 from scipy.spatial.transform import Rotation
 
 import femnotch as fn
+from benchmarks.parts import drawings
+from femnotch.fem.linalg.block_sparse import factorised
 from femnotch.fem.tetrahedra.space import Space
 from femnotch.fem.tetrahedra.stiffness import Stiffness, elasticity
 from femnotch.geometry.cad.polynomials import simplex_rule
@@ -185,3 +189,54 @@ def test_a_result_is_pickled_and_exported(ring, tmp_path):
     corners = grid.points[grid.cells_dict["tetra"]]
     volumes = np.linalg.det(corners[:, 1:] - corners[:, :1]) / 6
     assert volumes.min() > 0 and volumes.sum() == pytest.approx(36 * np.pi, rel=0.01)
+
+
+def test_the_estimate_at_a_fillet_covers_the_distance_from_the_round_model():
+    axis, across = drawings.TURN.apply(np.eye(3)[:2])
+    faces = {"wall": drawings.SHIFT - 70 * axis, "tip": drawings.SHIFT + 70 * axis}
+    part = fn.Part(file=drawings.step_file("stepped_shaft", 50, 30, 140, 6), faces=faces)
+    load = fn.FaceLoads(
+        tractions=[fn.Resultant(on="tip", moment=1e5 * across)],
+        supports=[fn.Support(on="wall", x=0, y=0, z=0)],
+    )
+    shaft = fn.ShoulderedShaft(
+        large_diameter=50, large_length=70, small_diameter=30, small_length=70, radius=6
+    )
+    peak = fn.solve(part, STEEL, load).peak_stress
+    exact = fn.solve(shaft, STEEL, fn.Bending(moment=1e5)).peak_stress
+    assert peak == pytest.approx(exact, rel=peak.error)
+
+
+@pytest.mark.parametrize("length", [20, 400])
+def test_a_slender_bar_bends_as_a_beam_whatever_the_precision_of_its_factor(tmp_path, length):
+    faces = {"wall": (0, 0, 0), "tip": (length, 0, 0)}
+    part = fn.Part(file=drawn(tmp_path, f"Box(1) = {{0, -1, -1, {length}, 2, 2}};"), faces=faces)
+    load = fn.FaceLoads(
+        tractions=[fn.Resultant(on="tip", moment=(0, 0, 4))],
+        supports=[fn.Support(on="wall", x=0, y=0, z=0)],
+    )
+    result = fn.solve(part, fn.Isotropic(E=1e5, nu=0), load)
+    assert result.displacement((length, 0, 0))[1] == pytest.approx(1.5e-5 * length**2, rel=1e-5)
+
+
+@pytest.mark.parametrize(("kept", "error"), [(np.float64, 1e-10), (np.float32, 1e-4)])
+def test_the_factor_of_a_part_solves_as_superlu_does(ring, kept, error):
+    mesh, random = TetMesh.of(coarse_mesh(Path(ring.specimen.file), "mm")), np.random.default_rng(2)
+    space = Space(mesh, random.integers(3, 5, len(mesh.cells)))
+    laws = stiffness(WOOD, "solid")[None]
+    upper = Stiffness(space, laws, np.zeros(len(mesh.cells), int)).lower_matrix()
+    upper.data[upper.indptr[:-1]] *= 1.01  # in place of supports
+    half, forces = sparse.triu(upper), random.normal(size=(space.lower_size, 3))
+    exact = spsolve((half + sparse.triu(half, 1).T).tocsc(), forces.ravel())
+    found = factorised(upper, space.elimination(), float, kept)(forces).ravel()
+    assert found == pytest.approx(exact, abs=error * abs(exact).max())
+
+
+def test_a_place_that_may_yet_be_the_worst_keeps_its_layers(slab):
+    level, point = slab._part.scans.level(), np.array([0, 3, 1.0])
+    mesh = level.space.mesh
+    terms = 1.0 * (mesh.points[mesh.cells, 0].min(axis=1) > 6)  # all error is far from the notch
+    without, kept = (level.finer_plan(terms, 0.5, at) for at in (np.zeros((0, 3)), point[None]))
+    inside = point - (-1e-3, 1e-3, 0)
+    assert without.extra[without.mesh.locate(inside[None])[0]] < 0
+    assert kept.extra[kept.mesh.locate(inside[None])[0]] == 0

@@ -86,6 +86,12 @@ def test_doubt_is_refused(read, text, message):
         read(text)
 
 
+@pytest.mark.parametrize("mark", ".,")
+def test_a_column_with_grouped_millions_has_grouped_thousands(read, mark):
+    text = "a;b\n1;35.400\n2;5.000.000\n".replace(".", mark)
+    assert read(text)["b"] == [35400, 5000000]
+
+
 @pytest.mark.parametrize(("decimal", "value"), [(",", 1234), (".", 1.234)])
 def test_decimal_settles_it(read, decimal, value):
     assert read("a;b\n2;1.234\n", decimal=decimal)["b"] == [value]

@@ -187,6 +187,9 @@ class WeldLife:
         at_root = any(life.site.startswith("root") for life in self.methods.values())
         if at_root and "hot_spot" in self.methods:
             notes.append("The hot-spot stress sees toes only, so its life is unsafe here.")
+        joint = getattr(self.result, "specimen", None)
+        if getattr(joint, "load_carrying", False) and not getattr(joint, "unfused", True):
+            notes.append("The welds penetrate fully, since unfused is 0, so there is no root.")
         if self.closed_roots:
             notes.append(
                 "A root is closed. Contact of its faces is left out, and changes the lives."

@@ -15,10 +15,15 @@ from femnotch.io.decks.model import Deck, DeckMaterial, Dof, Equation, LoadStep,
 from femnotch.materials.hardening import Material
 from femnotch.mesh.tetrahedra.element import EDGES, FACETS
 from femnotch.mesh.tetrahedra.mesh import TetMesh
-from femnotch.mesh.tetrahedra.refinement import bisected
+from femnotch.mesh.tetrahedra.refinement import bisected, layered
 from femnotch.mesh.tetrahedra.splitting import edges_of
 
 _FINEST, _GROWTH = 0.5, 0.9  # the longest edge in R_c, and its growth with the distance
+_LAYER = 4  # the thickness of the innermost layer at a sharp edge, in R_c
+_NOTES = (
+    "The elements of the control volume follow its curved surface by flat facets.",
+    "Quadratic elements of this size may give an SED that is 2 % too low at a sharp edge.",
+)
 _MIRRORED = [1, 0, 2, 3, 4, 6, 5, 8, 7, 9]  # the nodes of a cell with two corners exchanged
 
 
@@ -71,8 +76,7 @@ def part_deck(
         steps=[LoadStep(dirichlet=dirichlet, forces=nodal_forces(forces), equations=equations)],
         control_volume=None if inside is None else np.flatnonzero(inside),
         node_sets=node_sets,
-        notes=["The elements of the control volume follow its curved surface by flat facets."]
-        * bool(region),
+        notes=[*_NOTES] if region else [],
     )
 
 
@@ -89,6 +93,9 @@ def _mesh_for(model: PartModel, region: Tube | None) -> TetMesh:
         mesh = bisected(mesh, marked)[0]
     if region is None:
         return mesh
+    # A sharp edge is too stiff without layers, and then draws load from the control volume.
+    no_ends, extra = np.zeros((0, 3)), np.zeros(len(mesh.cells), int)
+    mesh = layered(mesh, curves, no_ends, _LAYER * region.length, extra, extra > 0)[0]
     while True:
         vertices = mesh.points[mesh.cells]
         lengths = np.linalg.norm(np.diff(vertices[:, EDGES], axis=2), axis=3).max(axis=(1, 2))

@@ -106,11 +106,18 @@ class Table:
         usual = {",": {"."}, ";": {","}, " ": {"."}, None: {"."}}.get(self.delimiter, set())
         if (in_column or self._marks or usual) == {mark}:
             return mark
+        if name in self._grouped and mark not in in_column:
+            return "," if mark == "." else "."
         low, high = (f"{x:.12g}" for x in sorted(map(float, readings(cell).values()), key=abs))
         raise InputError(
             f"{self.place(name, row)}: {cell} could be {low} or {high}. Rewrite the cell, or "
             'give the decimal mark: --decimal "." or ",", or decimal= in Python'
         )
+
+    @cached_property
+    def _grouped(self) -> set[str]:
+        """The columns with a cell such as 5.000.000, whose marks can only part thousands."""
+        return {name for name, cells in self.columns.items() if any(map(_is_grouped, cells))}
 
     @cached_property
     def _marks(self) -> set[str]:
@@ -121,3 +128,9 @@ def _telling_marks(cells: list[Any]) -> set[str]:
     """The decimal marks of the cells that are numbers under only one."""
     found = (readings(cell) for cell in set(filter(lambda c: isinstance(c, str), cells)))
     return {mark for options in found if len(options) == 1 for mark in options}
+
+
+def _is_grouped(cell: Any) -> bool:
+    if not isinstance(cell, str) or cell.count(".") + cell.count(",") < 2:
+        return False
+    return len(readings(cell)) == 1

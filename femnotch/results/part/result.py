@@ -46,8 +46,8 @@ _CAPTIONS = {
 class PartResult(PartQuantities, Result):
     """What ``solve`` returns for a Part. It speaks of all notches; ``notches`` has each.
 
-    ``solve`` scans the whole part on a coarse mesh. Each value is then computed when it is asked
-    for, on a mesh refined for it, and meets ``tol`` or comes with an AccuracyWarning. What only a
+    The whole part is scanned on a coarse mesh. Each value is then computed when it is asked for,
+    on a mesh refined for it, and meets ``tol`` or comes with an AccuracyWarning. What only a
     specimen has, such as an NSIF or a net section, raises NotDefinedError.
     """
 
