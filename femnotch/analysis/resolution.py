@@ -54,6 +54,9 @@ def resolutions_for(problem: Problem) -> list[Resolution]:
     # The side corners of a rhombus with blunt tips are nearly cracks, and disturb the whole field.
     rhombic = problem.is_quick and any(n.angle > 180 - _CRACK_LIKE for n in shape.notches)
 
+    span = shape.size if singular else math.inf
+    smallest_radius = (15 if problem.is_quick else 5) * min(problem.radii, default=math.inf)
+
     def fitted(grading: Grading) -> Grading:
         if rhombic:
             grading = grading._replace(corner_layers=grading.corner_layers + 3)
@@ -67,9 +70,9 @@ def resolutions_for(problem: Problem) -> list[Resolution]:
         elif problem.is_quick:
             growth = min(growth, _STEEPEST * math.sqrt(share))
         return grading._replace(
-            span=shape.size if singular else math.inf,
+            span=span,
             growth=growth,
-            smallest_radius=(15 if problem.is_quick else 5) * min(problem.radii, default=math.inf),
+            smallest_radius=smallest_radius,
             arc_step=grading.arc_step * share,
             fan_step=grading.fan_step * math.sqrt(share),
             tip_depth=max(grading.tip_depth * (_EXTRAPOLATED_TIP if deeper else 1), 1e-10),
