@@ -47,6 +47,7 @@ def _case(
         "scikit-fem": partial(settings.scikit_fem, job),
     }
     peers = {k: partial(_with_choice, make, chosen.get(k)) for k, make in makers.items()}
+    title += f", tol = {tol:g}" if tol else ""
     return Case(title, partial(answer, job, tol), peers, reference, target, **options)
 
 
@@ -71,6 +72,7 @@ CASES = {
     "hardening-solid": _case("hardening-solid", 7.19, 1e-2, repeats=3, confirmed_to=4e-3),
     # The flow gathers in lines, and no peer converges: this is the mean of their 44.7 and 46.0.
     "limit": _case("limit", 45.4, 5e-2, repeats=1, confirmed_to=2.5e-2),
+    "rough-limit": _case("limit", 45.4, 5e-2, tol=5e-2, repeats=1, confirmed_to=2.5e-2),
     "buckling": _case("buckling", 2.6289, 2e-2, repeats=1),
     **part_cases.CASES,
 }

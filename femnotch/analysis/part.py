@@ -1,19 +1,16 @@
 """From a part, a material and its loads to a result."""
 
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from femnotch._checks import choice, flag, instance, number, suggestion
-from femnotch._watching import is_watched
 from femnotch.analysis.inputs import MOST_RADII, limited_numbers
+from femnotch.analysis.progress import stage_progress
 from femnotch.errors import InputError, warn_user
 from femnotch.fem.tetrahedra.loading import loading_on
 from femnotch.fem.tetrahedra.model import PartModel
-from femnotch.fields.part.levels import Stage
 from femnotch.geometry.cad.notches import find_notches
 from femnotch.geometry.zones import Zone
 from femnotch.materials.elastic import Isotropic, Orthotropic, stiffness
@@ -84,7 +81,7 @@ def checked_part_problem(
 def solve_part(*arguments: Any, **options: Any) -> PartResult:
     """Mesh and scan a part. The arguments are those of ``solve``."""
     problem = checked_part_problem(*arguments, **options)
-    part, progress = problem.specimen, partial(_stages, problem.progress)
+    part, progress = problem.specimen, partial(stage_progress, problem.progress)
     with progress() as stage:
         stage("meshing")
         coarse = coarse_mesh(path_of(part), part.length_unit)
@@ -119,28 +116,3 @@ def _check_material(label: str, material: Any) -> None:
         raise InputError(f"{label}: a Part is linear elastic; give an Isotropic or Orthotropic one")
     instance(label, material, Isotropic, Orthotropic)
     stiffness(material, "solid")  # it names any constant that is missing
-
-
-@contextmanager
-def _stages(wanted: bool | None) -> Iterator[Stage]:
-    """Yield a function that takes the name of each stage as it begins."""
-    if not (is_watched() if wanted is None else wanted):
-        yield lambda name: None
-        return
-    from tqdm import tqdm
-
-    # How many stages a value needs is not known beforehand, so the bar counts them.
-    layout = "part, stage {n}: {desc} [{elapsed}]"
-    bars: list[Any] = []
-    with ExitStack() as stack:
-
-        def begin(name: str) -> None:
-            if not bars:
-                bars.append(
-                    stack.enter_context(tqdm(desc=name, bar_format=layout, initial=1, leave=False))
-                )
-            else:
-                bars[0].n += 1
-                bars[0].set_description_str(name)
-
-        yield begin

@@ -31,17 +31,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> int:
     """Run the command, and return its exit status."""
+    from femnotch.analysis.progress import time_progress
     from femnotch.geometry.cad.notches import find_notches
     from femnotch.mesh.tetrahedra.coarse import coarse_mesh
     from femnotch.specimens.part import Part, path_of
 
     part, source = Part(file=options.file, length_unit=options.unit), Path(options.file)
     path = options.output or source.with_name(f"{source.stem}-faces.png")
-    coarse = coarse_mesh(path_of(part), part.length_unit)
-    notches = find_notches(coarse.surface)
+    with time_progress(None, "reading"):
+        coarse = coarse_mesh(path_of(part), part.length_unit)
+        notches = find_notches(coarse.surface)
+        listing = _listing(coarse, notches, part.length_unit)
     for note in coarse.cad.notes:
         console.note(f"warning: {part.file}: {note}")
-    console.show(_listing(coarse, notches, part.length_unit))
+    console.show(listing)
     if options.no_picture:
         return 0
     from femnotch.plot.part.figures import part_scene, plot_part
@@ -64,7 +67,8 @@ def execute(options: argparse.Namespace) -> int:
         console.note(f"no picture was written: {error}. Name another with --output")
         return 0
     with suppress(NotDefinedError):  # a warning has said that PyVista cannot render
-        plot_part(coarse.surface, faces, notches, path, source.name)
+        with time_progress(None, "drawing"):
+            plot_part(coarse.surface, faces, notches, path, source.name)
         console.note(f"wrote {path}")
     return 0
 

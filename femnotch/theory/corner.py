@@ -123,13 +123,11 @@ def corner_mode(stiffness: Array, opening: float, mode: int, isotropic: bool) ->
 
 
 def _first_root(function: Callable[[Array], Array]) -> float | None:
-    """The least root, by ever finer scans. Each is one call on an array, and needs no import."""
-    grid = _SCAN
-    for _ in range(4):
-        values = function(grid)
-        changes = np.flatnonzero(np.diff(values > 0))
-        if not len(changes):
-            return None
-        (a, b), (fa, fb) = (x[changes[0] : changes[0] + 2] for x in (grid, values))
-        grid = np.linspace(a, b, 18)
-    return float(a - fa * (b - a) / (fb - fa))
+    """The least root that a scan brackets, if there is any."""
+    from scipy.optimize import brentq
+
+    changes = np.flatnonzero(np.diff(function(_SCAN) > 0))
+    if not len(changes):
+        return None
+    low, high = _SCAN[changes[0] : changes[0] + 2]
+    return brentq(lambda x: function(np.array([x]))[0], low, high, xtol=1e-13)

@@ -227,14 +227,13 @@ def _mode(mode: int) -> int:
     return whole_number("mode", mode, at_least=1, at_most=3)
 
 
-def _bisect(rising: Callable[[float], float], low: float, high: float) -> float:
-    """The root between the ends, which are never evaluated: for a crack it lies on one.
+def _root(rising: Callable[[float], float], low: float, high: float) -> float:
+    """The root between two ends. For nearly a crack, rounding may put it on one of them."""
+    from scipy.optimize import brentq  # a rounded notch need not wait for this import
 
-    Every sharp notch needs this, and importing scipy.optimize would add a fifth to a short run.
-    """
-    while low < (middle := (low + high) / 2) < high:
-        low, high = (middle, high) if rising(middle) < 0 else (low, middle)
-    return middle
+    if rising(low) >= 0:
+        return low
+    return high if rising(high) <= 0 else brentq(rising, low, high, xtol=1e-16)
 
 
 @lru_cache(maxsize=1024)
@@ -244,14 +243,14 @@ def _eigenvalue(gamma: float, mode: int) -> float:
     if mode == 3 or gamma == math.pi:
         return antiplane
     if mode == 1:
-        return _bisect(lambda x: -math.sin(2 * gamma * x) - x * flanks, 0.5, antiplane)
+        return _root(lambda x: -math.sin(2 * gamma * x) - x * flanks, 0.5, antiplane)
 
     def without_rotation(x: float) -> float:
         # sin(2γλ) − λ sin 2γ, divided by λ − 1 to remove the rigid rotation.
         ratio = gamma if x == 1 else math.sin(gamma * (x - 1)) / (x - 1)
         return 2 * math.cos(gamma * (x + 1)) * ratio - flanks
 
-    return _bisect(without_rotation, antiplane, 2 * antiplane)
+    return _root(without_rotation, antiplane, 2 * antiplane)
 
 
 def _term_stresses(eigenvalue: float, mode: int, theta: Array) -> Array:
