@@ -76,8 +76,8 @@ class TwoLevelSolver:
             step = solver(residual)
             product = float(np.vdot(step, residual))
             if not iteration:
-                first = product
-            if product <= max(tolerance**2 * first, floor):
+                first = abs(product)
+            if abs(product) <= max(tolerance**2 * first, floor):
                 return first
             direction, previous = step + product / previous * direction, product
             response = self._free(self.stiffness(direction))
