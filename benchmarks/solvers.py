@@ -20,11 +20,13 @@ from femnotch.fem.linalg.equations import Factorisation
 from femnotch.fem.linalg.frontal import Frontal
 from femnotch.fem.linalg.merging import patches_of
 from femnotch.fem.linalg.multifrontal import Multifrontal
-from femnotch.fem.linalg.pardiso import Pardiso
 
 STRIP = fn.NotchedStrip(width=20, length=80, thickness=4, notch=fn.UNotch(depth=4, radius=1.6))
 MODELS = [("plane_strain", 0), ("plane_strain", 3), ("plane_strain", 4), ("solid", 0), ("solid", 2)]
-SOLVERS = (lambda *numbers: Band(*numbers, band_width(*numbers)), Pardiso)
+
+
+def band(equations: np.ndarray, count: int) -> Band:
+    return Band(equations, count, band_width(equations, count))
 
 
 def seconds(make: Callable[[], Factorisation], matrices: np.ndarray) -> str:
@@ -49,7 +51,7 @@ def row(name: str, level: int) -> list[str]:
         return Condensation(skeleton, solver(skeleton.equations, skeleton.count))
 
     frontal = partial(Frontal, tree=front_tree(master[space.mesh.triangles], space.size))
-    makers = [partial(condensed, solver) for solver in (*SOLVERS, frontal)]
+    makers = [partial(condensed, solver) for solver in (band, frontal)]
     makers.append(lambda: Multifrontal(space, free, master, patches_of(space, master)))
     matrices = integrator.matrices(model.stiffness())
     return [name.replace("_", " "), str(free.sum()), *(seconds(make, matrices) for make in makers)]
@@ -58,9 +60,7 @@ def row(name: str, level: int) -> list[str]:
 @one_blas_thread()
 def main() -> None:
     row(*MODELS[0])  # so that no import is timed
-    print(
-        "| Model | Unknowns | Band | PARDISO | Frontal | Multifrontal |\n|---|---|---|---|---|---|"
-    )
+    print("| Model | Unknowns | Band | Frontal | Multifrontal |\n|---|---|---|---|---|")
     for model in MODELS:
         print("|", " | ".join(row(*model)), "|", flush=True)
 

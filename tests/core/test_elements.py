@@ -22,7 +22,6 @@ from femnotch.fem.linalg.elimination import front_tree
 from femnotch.fem.linalg.frontal import Frontal
 from femnotch.fem.linalg.merging import patches_of
 from femnotch.fem.linalg.multifrontal import Multifrontal
-from femnotch.fem.linalg.pardiso import Pardiso
 from femnotch.mesh import topology
 
 STEEL = fn.Isotropic(E=1000, nu=0.3)
@@ -49,10 +48,7 @@ TURNED = fn.Orthotropic(
     E1=9, E2=4, E3=4, G12=2, G13=2, G23=1, nu12=0.3, nu13=0.3, nu23=0.3, angle=30
 )
 TEETH = fn.PeriodicStrip(width=6, land=0, notch=fn.VNotch(depth=2, angle=60))
-SOLVERS = {
-    "Band": lambda *numbers: Band(*numbers, band_width(*numbers)),
-    "Pardiso": Pardiso,
-}
+SOLVERS = {"Band": lambda *numbers: Band(*numbers, band_width(*numbers))}
 SYSTEMS = {
     "plane": (STRIP, STEEL, fn.Tension(force=1), "plane_strain"),
     "held faces": (STRIP, STEEL, fn.Tension(force=1, jaws=fn.Jaws(free_length=20)), "plane_stress"),
@@ -62,11 +58,9 @@ SYSTEMS = {
 
 
 @pytest.mark.parametrize("lower", [False, True])
-@pytest.mark.parametrize("kind", ["Band", "Frontal", "Pardiso", "Multifrontal"])
+@pytest.mark.parametrize("kind", ["Band", "Frontal", "Multifrontal"])
 @pytest.mark.parametrize("name", SYSTEMS)
 def test_a_factorisation_solves_refactorises_and_detects_indefiniteness(name, kind, lower):
-    if kind == "Pardiso":
-        pytest.importorskip("pymklpardiso", reason="PARDISO has wheels for x86-64 only")
     problem, random = checked_problem(*SYSTEMS[name]), np.random.default_rng(4)
     model = model_at(problem, resolutions_for(problem)[0])
     space = model.space("in_plane")

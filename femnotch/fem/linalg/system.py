@@ -13,11 +13,9 @@ from femnotch.fem.linalg.equations import Factorisation
 from femnotch.fem.linalg.frontal import Frontal
 from femnotch.fem.linalg.merging import Patch, patches_of
 from femnotch.fem.linalg.multifrontal import Multifrontal
-from femnotch.fem.linalg.pardiso import Pardiso, has_pardiso
 from femnotch.fem.space import Space
 
-# Up to so many operations one solver is faster than the next: in all, and for each element.
-_BAND_BEATS_PARDISO, _BAND_BEATS_FRONTS = 3e8, 7e5
+_BAND_BEATS_FRONTS = 7e5  # up to so many operations for each element
 
 
 class Orderings:
@@ -39,14 +37,11 @@ class Orderings:
         return patches_of(self._space, self._master)
 
 
-def _solver_of(skeleton: Skeleton, orderings: Orderings, reused: bool) -> Factorisation:
+def _solver_of(skeleton: Skeleton, orderings: Orderings) -> Factorisation:
     """The fastest factorisation of the skeleton of a plane model."""
     equations, count = skeleton.equations, skeleton.count
     width = band_width(equations, count)
-    work = float(count) * width**2
-    if reused and work > _BAND_BEATS_PARDISO and has_pardiso():
-        return Pardiso(equations, count)
-    if work <= _BAND_BEATS_FRONTS * len(equations):
+    if float(count) * width**2 <= _BAND_BEATS_FRONTS * len(equations):
         return Band(equations, count, width)
     return Frontal(equations, count, orderings.tree)
 
@@ -63,7 +58,6 @@ class System:
         constraints: Constraints,
         local: Array | None = None,
         orderings: Orderings | None = None,
-        reused: bool = False,
     ) -> None:
         self.space, self.couplings, master = space, constraints.couplings, constraints.master
         self.free = ~constraints.fixed
@@ -77,7 +71,7 @@ class System:
             self._factorisation = Multifrontal(space, self.free, master, orderings.patches)
         else:
             skeleton = Skeleton(space, self.free, master, orderings.band, local)
-            self._factorisation = Condensation(skeleton, _solver_of(skeleton, orderings, reused))
+            self._factorisation = Condensation(skeleton, _solver_of(skeleton, orderings))
 
     def factor(self, matrices: Array, like: "System | None" = None) -> None:
         """Factorise the matrices of the whole space. Raises LinAlgError if they are indefinite.

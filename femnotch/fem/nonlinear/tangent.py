@@ -30,7 +30,7 @@ class Tangent:
     def __init__(self, body: NonlinearAssembler, constraints: Constraints, with_unit: bool) -> None:
         self._body, self._constraints, self._with_unit = body, constraints, with_unit
         space = body.integrator.space
-        self._system = System(space, constraints, reused=True)
+        self._system = System(space, constraints)
         shape = *space.dofs.shape, space.dofs.shape[1]
         self._matrices: Array = np.empty(shape, np.float32 if space.layers else np.float64)
         self.is_usable, self._cautious = False, False
