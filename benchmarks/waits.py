@@ -41,7 +41,7 @@ class Targets:
 
     older: float = 1.1
     ngsolve: float | None = None
-    repeats: int = 41
+    repeats: int = 401
 
 
 CASES = {
@@ -162,7 +162,7 @@ def main() -> int:
     )
     parser.add_argument("cases", nargs="*", metavar="CASE", help=f"any of {', '.join(CASES)}")
     parser.add_argument("--commit", default=BASELINE, help="the older commit (%(default)s)")
-    parser.add_argument("--repeats", type=int, help="timed runs of each; 1 to 41 by default")
+    parser.add_argument("--repeats", type=int, help="timed runs of each; 1 to 401 by default")
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.cases if name not in CASES]:
         parser.error(f"no case is called {unknown[0]}; choose from {', '.join(CASES)}")

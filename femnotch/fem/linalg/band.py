@@ -71,11 +71,13 @@ def band_places(space: Space, master: Array) -> Array:
         distances = np.array(_distances_from(neighbours, int(distances.argmax())))
         around = np.bincount(ends.ravel(), distances[ends[:, ::-1]].ravel(), count)
         smoothed = distances + around / degrees
-        # The band is as wide as the most vertices that lie between the two ends of an edge.
-        ranks = smoothed.argsort().argsort()[ends]
-        candidates.append((abs(ranks[:, 0] - ranks[:, 1]).max(), smoothed))
-    places = min(candidates, key=lambda candidate: candidate[0])[1]
-    return np.append(2 * places, places[ends].sum(axis=1).repeat(space.order - 1))
+        # The band is as wide as the most edges that lie between the two ends of one.
+        at_ends = smoothed[ends]
+        middles = (at_ends[:, 0] + at_ends[:, 1]) / 2
+        ranks = np.sort(middles).searchsorted(at_ends)
+        candidates.append((abs(ranks[:, 0] - ranks[:, 1]).max(), smoothed, middles))
+    _, of_vertices, of_edges = min(candidates, key=lambda candidate: candidate[0])
+    return np.concatenate([of_vertices, of_edges.repeat(space.order - 1)])
 
 
 def _distances_from(neighbours: list[list[int]], start: int) -> list[int]:
