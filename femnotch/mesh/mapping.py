@@ -86,7 +86,7 @@ class CurvedMapping(Mapping):
         """Return the determinants of the Jacobians."""
         return inverse(self._at(X, tind)[1])[1]
 
-    def _facet_polynomials(self, facets: Array | slice) -> Array:
+    def facet_polynomials(self, facets: Array | slice) -> Array:
         """Return x + iy along facets, as coefficients of the rising powers of s from −1 to 1."""
         first, last = as_complex(self.mesh.p.T)[self.mesh.facets[:, facets]]
         terms = as_complex(self.facet_geometry[facets]) @ edge_powers(self.order)
@@ -96,12 +96,12 @@ class CurvedMapping(Mapping):
 
     def G(self, X: Array, find: Array | None = None) -> Array:
         """Return the positions of reference points on the facets ``find``."""
-        z = np.polynomial.polynomial.polyval(2 * X[0] - 1, self._facet_polynomials(_all_or(find)).T)
+        z = np.polynomial.polynomial.polyval(2 * X[0] - 1, self.facet_polynomials(_all_or(find)).T)
         return np.array([z.real, z.imag])
 
     def detDG(self, X: Array, find: Array | None = None) -> Array:
         """Return the arc length per unit of the reference facet."""
-        slopes = np.polynomial.polynomial.polyder(self._facet_polynomials(_all_or(find)).T)
+        slopes = np.polynomial.polynomial.polyder(self.facet_polynomials(_all_or(find)).T)
         return 2 * abs(np.polynomial.polynomial.polyval(2 * X[0] - 1, slopes))
 
     def normals(self, X: Array, tind: Array, find: Array, t2f: Array) -> Array:

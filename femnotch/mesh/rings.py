@@ -32,8 +32,6 @@ class Draft:
 
 def add_layers(draft: Draft, curves: list[Curve], layers: dict[int, int], ratio: float) -> None:
     """Cut the given number of rings round each vertex, each ``ratio`` times the last in size."""
-    if not layers:
-        return
     around = defaultdict(set)
     for i, triangle in enumerate(draft.triangles):
         for vertex in triangle:

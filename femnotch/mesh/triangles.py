@@ -4,12 +4,12 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
+from skfem import MeshTri
 
 from femnotch._arrays import Array, as_complex, cross, norm
 from femnotch.geometry.shape import MIRROR
 from femnotch.mesh.mapping import CurvedMapping
 from femnotch.mesh.reference import edge_powers, monomials
-from femnotch.mesh.topology import MeshTri
 
 
 @dataclass(frozen=True, eq=False)

@@ -95,11 +95,6 @@ def split(curve: Curve, parameters: Sequence[float]) -> list[Curve]:
 
 def _sides(curve: Curve, axis: int) -> Iterator[tuple[Curve, bool]]:
     """The pieces of a curve between its crossings of a mirror line, and whether each is kept."""
-    if isinstance(curve, Line):
-        low, high = sorted((curve.start[axis], curve.end[axis]))
-        if low * high > 0 and min(abs(low), abs(high)) > 1e-12 * curve.length:
-            yield curve, low > 0
-            return
     for piece in split(curve, crossings(curve, (1.0 - axis, float(axis)))):
         side = piece.point(0.5)[axis]
         if abs(side) <= 1e-12 * piece.length:  # it runs along the mirror, as a crack's face may

@@ -22,7 +22,6 @@ from femnotch.fem.linalg.elimination import front_tree
 from femnotch.fem.linalg.frontal import Frontal
 from femnotch.fem.linalg.merging import patches_of
 from femnotch.fem.linalg.multifrontal import Multifrontal
-from femnotch.mesh import topology
 
 STEEL = fn.Isotropic(E=1000, nu=0.3)
 STRIP = fn.NotchedStrip(width=10, length=30, notch=fn.VNotch(depth=2, angle=90))
@@ -90,11 +89,3 @@ def test_a_factorisation_solves_refactorises_and_detects_indefiniteness(name, ki
         assert solved == pytest.approx(spread @ spsolve(whole.tocsc(), spread.T @ force), abs=1e-10)
     with pytest.raises(np.linalg.LinAlgError):
         factorisation.factor(matrices * np.where(np.arange(len(roots)) % 2, 1, -50)[:, None, None])
-
-
-@pytest.mark.parametrize("name", ["MeshTri", "MeshTet"])
-def test_edges_and_facets_have_the_numbers_that_scikit_fem_gives_them(name):
-    theirs = getattr(skfem, name)().refined(2)
-    ours = getattr(topology, name)(theirs.p, theirs.t)
-    for table in ("facets", "t2f", "edges", "t2e")[: 2 if name == "MeshTri" else 4]:
-        assert np.array_equal(getattr(ours, table), getattr(theirs, table))

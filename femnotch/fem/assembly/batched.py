@@ -148,8 +148,7 @@ class Integrator:
         tangent = tangent.reshape((1, 1, 1)[: 5 - tangent.ndim] + tangent.shape)
         products = _products(self.space.order, self._degree, self._rows, out.dtype)
         _, through, components = self.space.shape
-        z_pairs = self._z_products[0] if self.space.layers else (0,)
-        layout = _layout(self._table.shape[2], components, through, z_pairs)
+        layout = _layout(self._table.shape[2], components, through, self._z_products[0])
         flat, step = out.reshape(count, -1), max(_ENTRIES_AT_ONCE // layout.size, 1)
         # Where the bracket is the same all over an element, its first point serves.
         uniform = self._is_affine & (tangent.shape[1] == 1)
@@ -160,7 +159,7 @@ class Integrator:
                 own = tangent[part] if len(tangent) > 1 else tangent
                 factors = self._bracket(part, points, own).astype(out.dtype, copy=False)
                 halves = (factors @ table).reshape(len(part), -1)
-                if len(z_pairs) < through**2:  # add the zero of ``_layout``
+                if len(self._z_products[0]) < through**2:  # add the zero of ``_layout``
                     halves = np.pad(halves, ((0, 0), (0, 1)))
                 for element, half in zip(part.tolist(), halves, strict=True):
                     half.take(layout, out=flat[element], mode="clip")

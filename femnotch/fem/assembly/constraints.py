@@ -36,8 +36,6 @@ class Constraints:
 
     def centred(self, u: Array) -> Array:
         """Displacements (..., unknowns) less the mean of the rigid motions that nothing holds."""
-        if not len(self.pinned_motions):
-            return u
         return u - u @ self.motion_weights.T @ self.pinned_motions
 
 

@@ -88,9 +88,7 @@ def _nodal(
     """Return ∫ N t dA (facets, functions, unknowns), from weighted ``functions`` at ``t``."""
     mesh = space.mesh
     elements, sides = (a[boundary] for a in mesh.boundary_sides)
-    middle, half, terms = (part[boundary] for part in mesh.boundary_curves)
-    terms[:, 0] += middle
-    terms[:, 1] += half
+    terms = mesh.element_map.facet_polynomials(mesh.boundary_facets[boundary])
     degrees = np.arange(mesh.order + 1)
     powers = (2 * t - 1) ** degrees[:, None]
     points = (terms @ powers)[..., None].view(float)

@@ -8,6 +8,8 @@ front of its first vertex, and an unknown is eliminated in the first front above
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import coo_array, diags_array
+from scipy.sparse.linalg import splu
 
 from femnotch._arrays import Array
 from femnotch.fem.linalg.fronts import is_worth_absorbing
@@ -46,8 +48,7 @@ class Elimination:
         ranks = self.ranks[of_cells]
         for cells, parts, end in zip(self.cells, self.parts, self.starts[1:], strict=True):
             own = np.concatenate([ranks[cells].ravel(), *(self.outlines[i] for i in parts)])
-            own = np.sort(own[(own >= end) & (own < count)])
-            self.outlines.append(np.append(own[:1], own[1:][own[1:] != own[:-1]]))
+            self.outlines.append(np.unique(own[(own >= end) & (own < count)]))
 
     @property
     def peak_entries(self) -> float:
@@ -95,9 +96,6 @@ def _eliminated_vertices(cells: Array) -> tuple[Array, list[int], list[int]]:
 
     SciPy offers its minimum-degree order only with a factorisation, here of the graph's Laplacian.
     """
-    from scipy.sparse import coo_array, diags_array  # a small model need not wait for these
-    from scipy.sparse.linalg import splu
-
     count, (first, second) = cells.max() + 1, np.triu_indices(cells.shape[1], 1)
     ends = cells[:, first].ravel(), cells[:, second].ravel()
     graph = coo_array((np.ones(len(ends[0])), ends), shape=(count, count))

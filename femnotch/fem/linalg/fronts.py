@@ -78,10 +78,8 @@ class Factor:
         dtype: DTypeLike,
         kept: DTypeLike | None = None,
     ) -> None:
-        self._kept, potrf = (
-            np.dtype(dtype if kept is None else kept),
-            get_lapack_funcs("potrf", dtype=dtype),
-        )
+        self._kept = np.dtype(dtype if kept is None else kept)
+        potrf = get_lapack_funcs("potrf", dtype=dtype)
         trsm, syrk = get_blas_funcs(("trsm", "syrk"), dtype=dtype)
         self._columns: list[tuple[slice, Array, Array, Array]] = []
         handed_on: dict[int, Array] = {}

@@ -59,8 +59,6 @@ class Solution:
 
     def weighted(self, weights: tuple[float, ...]) -> "Solution":
         """The same solution with each load times a weight."""
-        if set(weights) == {1}:
-            return self
         terms = tuple(replace(t, weight=weights[t.load]) for t in self.terms if weights[t.load])
         return replace(
             self,

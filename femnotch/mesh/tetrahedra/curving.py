@@ -8,7 +8,7 @@ from itertools import permutations
 
 import numpy as np
 from scipy.optimize import minimize
-from skfem import Dofs
+from skfem import Dofs, MeshTet
 
 from femnotch._arrays import Array
 from femnotch.geometry.cad.polynomials import (
@@ -22,7 +22,6 @@ from femnotch.mesh.tetrahedra import element
 from femnotch.mesh.tetrahedra.cad import CadMesh
 from femnotch.mesh.tetrahedra.element import EDGES, FACETS, ElementTetHierarchical
 from femnotch.mesh.tetrahedra.splitting import look_up, split_edges
-from femnotch.mesh.topology import MeshTet
 
 # The quality of a cell is its least Jacobian determinant over that of the straight cell.
 USABLE, _FLAT, _POOR, _WANTED = 2e-3, 0.06, 0.15, 0.3

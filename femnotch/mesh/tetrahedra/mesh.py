@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from skfem import MeshTet
 from skfem.mapping import Mapping
 
 from femnotch._arrays import Array
@@ -16,7 +17,6 @@ from femnotch.geometry.cad.polynomials import barycentric, cofactors, dot, unit
 from femnotch.mesh.tetrahedra.coarse import CoarseMesh
 from femnotch.mesh.tetrahedra.element import EDGES, FACETS, OPPOSITE
 from femnotch.mesh.tetrahedra.splitting import split_edges
-from femnotch.mesh.topology import MeshTet
 
 _REFERENCE = np.eye(4)[:, 1:]
 _WEIGHT_SLOPES = np.vstack([-np.ones(3), np.eye(3)])  # ∂λ/∂ξ
