@@ -55,10 +55,22 @@ def _lower_triangle(size: int) -> tuple[Array, Array, Array]:
 
 
 def band_places(space: Space, master: Array) -> Array:
-    """A number for each vertex and edge function: its smoothed distance from one end of the mesh.
+    """A number for each vertex and edge function, which orders the unknowns.
 
-    On meshes graded to a point this gives a narrower band than Cuthill and McKee's order.
+    They are sorted by their distance from one end of the mesh. Each then moves to the
+    middle of those that it shares an element with. On meshes graded to a point this gives a
+    narrower band than Cuthill and McKee's order.
     """
+    ranks = _distances_from_an_end(space, master).argsort(kind="stable").argsort()
+    functions = master[space.functions[:, : 3 * space.order]]
+    lowest, highest, own = ranks.copy(), ranks.copy(), ranks[functions]
+    np.minimum.at(lowest, functions.ravel(), own.min(axis=1).repeat(own.shape[1]))
+    np.maximum.at(highest, functions.ravel(), own.max(axis=1).repeat(own.shape[1]))
+    return lowest + highest + ranks / len(ranks)
+
+
+def _distances_from_an_end(space: Space, master: Array) -> Array:
+    """The smoothed distances of those functions, from the end that gives the narrower band."""
     count = len(space.mesh.vertices)
     ends = master[space.mesh.topology.facets.T]
     neighbours: list[list[int]] = [[] for _ in range(count)]
