@@ -47,9 +47,9 @@ def checked_problem(
     shape = shape_of(specimen, loads)
     model = checked_model(specimen, shape, model)
     plastic = any(isinstance(m, ElastoPlastic) for m in (material, *(z.material for z in zones)))
-    if plastic or model == "solid":
-        loads = with_contacts(specimen, loads, plastic)
-        shape = shape_of(specimen, loads)
+    spread = with_contacts(specimen, loads, plastic) if plastic or model == "solid" else loads
+    if spread != loads:
+        loads, shape = spread, shape_of(specimen, spread)
     shape = zoned_shape(shape, material, zones, solid=model == "solid")
     large_displacement = flag("large_displacement", large_displacement)
     quick = model != "solid" and not plastic
