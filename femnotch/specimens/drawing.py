@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -55,7 +55,8 @@ def traced(curves: Iterable[Curve]) -> Array:
 def crossings(curve: Curve, normal: Point, level: float = 0.0) -> list[float]:
     """Return the parameters, in order, at which a curve crosses the line normal · p = level."""
     if isinstance(curve, Line):
-        first, last = (normal[0] * x + normal[1] * y - level for x, y in (curve.start, curve.end))
+        first = normal[0] * curve.start[0] + normal[1] * curve.start[1] - level
+        last = normal[0] * curve.end[0] + normal[1] * curve.end[1] - level
         if first * last >= 0 or abs(first - last) <= 1e-12 * curve.length:
             return []
         found = [first / (first - last)]
@@ -93,14 +94,13 @@ def split(curve: Curve, parameters: Sequence[float]) -> list[Curve]:
     return [curve.part(first, last) for first, last in pairwise([0.0, *parameters, 1.0])]
 
 
-def _sides(curve: Curve, axis: int) -> Iterator[tuple[Curve, bool]]:
-    """The pieces of a curve between its crossings of a mirror line, and whether each is kept."""
-    for piece in split(curve, crossings(curve, (1.0 - axis, float(axis)))):
-        side = piece.point(0.5)[axis]
-        if abs(side) <= 1e-12 * piece.length:  # it runs along the mirror, as a crack's face may
-            inward = 1j * piece.heading(0.5)
-            side = (inward.real, inward.imag)[axis]
-        yield piece, side > 0
+def _is_kept(piece: Curve, axis: int) -> bool:
+    """Whether a curve that does not cross a mirror line lies on its positive side."""
+    side = piece.point(0.5)[axis]
+    if abs(side) <= 1e-12 * piece.length:  # it runs along the mirror, as a crack's face may
+        inward = 1j * piece.heading(0.5)
+        side = (inward.real, inward.imag)[axis]
+    return side > 0
 
 
 def halved(loops: Sequence[Loop], axis: int) -> tuple[Loop, ...]:
@@ -110,8 +110,10 @@ def halved(loops: Sequence[Loop], axis: int) -> tuple[Loop, ...]:
     """
     holes: list[Loop] = []
     chains: list[list[Curve]] = []
+    normal = 1.0 - axis, float(axis)
     for loop in loops:
-        pieces, kept = zip(*(side for curve in loop for side in _sides(curve, axis)), strict=True)
+        pieces = [piece for curve in loop for piece in split(curve, crossings(curve, normal))]
+        kept = [_is_kept(piece, axis) for piece in pieces]
         if all(kept):
             holes.append(loop)
             continue
