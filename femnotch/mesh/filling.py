@@ -19,7 +19,7 @@ from femnotch.mesh.sizing import SizeField
 from femnotch.mesh.triangulate import in_unit_box, quick_triangles
 
 _WIDEST = 0.7  # circumradius, in mean sizes at the vertices; 0.58 is equilateral
-_SLIMMEST = 2.0  # circumradius, in shortest edges
+_SLIMMEST = 2.5  # circumradius, in shortest edges
 _TALLEST = 4.0  # the height of a new triangle, in lengths of its base
 _CLEAR = 0.55  # the least distance from a new point to any other, in element sizes
 _CLEAR_OF_EDGES = 0.6  # and to a fixed edge, as a share of that
