@@ -39,7 +39,11 @@ _set_handler = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p)
 
 
 def run_gmsh(
-    job: Callable[..., T], *arguments: Any, isolated: bool = False, timeout: float | None = None
+    job: Callable[..., T],
+    *arguments: Any,
+    isolated: bool = False,
+    timeout: float | None = None,
+    reuse: bool = False,
 ) -> T:
     """Return ``job(gmsh, *arguments)``, with gmsh freshly started, silent and at its defaults.
 
@@ -55,6 +59,9 @@ def run_gmsh(
         second to start, and suits work that may crash or hang.
     timeout : float, optional
         The seconds after which a child process is ended.
+    reuse : bool
+        Whether the child process may serve other such jobs. It must not if a user's script runs,
+        whose variables can outlive gmsh's restart.
 
     Raises
     ------
@@ -67,7 +74,7 @@ def run_gmsh(
                 with _started() as gmsh:
                     gmsh.option.setNumber("General.Terminal", 0)
                     return job(gmsh, *arguments)
-    return call_in_child(f"{__name__}:run_gmsh", job, *arguments, timeout=timeout)
+    return call_in_child(f"{__name__}:run_gmsh", job, *arguments, timeout=timeout, reuse=reuse)
 
 
 @contextmanager

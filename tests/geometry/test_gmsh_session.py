@@ -1,14 +1,18 @@
 """gmsh leaves the process as it found it."""
 
+import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import gmsh
+import numpy as np
 import pytest
 
 import femnotch as fn
-from femnotch._child import call_in_child
+from femnotch._child import call_in_child, end_waiting_child
+from femnotch.mesh.tetrahedra.coarse import coarse_mesh, forget_meshes
 
 # A child process shows the environment and the limits that the C library holds.
 FIRST_SOLVE = """
@@ -67,3 +71,30 @@ def test_an_export_and_a_callers_own_model_leave_each_other_alone(tmp_path):
 def test_a_crash_ends_only_the_child():
     with pytest.raises(fn.SolveError, match="exit code 3"):
         call_in_child("os:_exit", 3)
+
+
+def test_a_hang_ends_with_the_time_allowed():
+    with pytest.raises(fn.SolveError, match=r"had not finished after 0\.5 s"):
+        call_in_child("time:sleep", 60, timeout=0.5)
+
+
+def test_only_jobs_that_allow_it_share_a_child_and_a_dead_one_is_replaced():
+    first = call_in_child("os:getpid", reuse=True)
+    assert call_in_child("os:getpid") != first
+    assert call_in_child("os:getpid", reuse=True) == first
+    os.kill(first, signal.SIGTERM)
+    second = call_in_child("os:getpid", reuse=True)
+    assert second != first
+    with pytest.raises(ValueError, match="invalid literal"):
+        call_in_child("builtins:int", "x", reuse=True)
+    assert call_in_child("os:getpid", reuse=True) != second
+
+
+def test_the_mesh_of_a_step_file_does_not_depend_on_the_one_before():
+    stud = Path(__file__).parents[2] / "geometries" / "stud.step"
+    end_waiting_child()
+    forget_meshes()
+    alone = coarse_mesh(stud, "mm")
+    assert coarse_mesh(stud, "m").surface.extent == pytest.approx(alone.surface.extent / 1e3, 1e-2)
+    forget_meshes()
+    assert np.array_equal(coarse_mesh(stud, "mm").coefficients, alone.coefficients)

@@ -24,6 +24,7 @@ from femnotch.fem.tetrahedra.space import Constraints
 from femnotch.fem.tetrahedra.stiffness import Stiffness
 
 _MOST_ITERATIONS = 1000
+_LOWER_TOLERANCE = 1.5e-7  # under a load, for which the lower space may be exact
 _ROUGHEST_FACTOR = 0.3  # the relative error of its solutions, which lies in a few soft modes
 _SLENDER = 45  # the ratio of length to thickness from which single precision usually fails
 
@@ -52,11 +53,12 @@ class TwoLevelSolver:
         The supports move as in the load of index ``load``, or not at all. The difference of the
         two displacements is found to about ``tolerance``, relative to itself.
         """
-        lower, residual, closer = np.zeros(forces.shape), forces.copy(), tolerance**4
+        lower, residual = np.zeros(forces.shape), forces.copy()
+        closer = tolerance**3 if load is None else _LOWER_TOLERANCE
         if load is not None and self._constraints.values[..., load].any():
             lower[self._constraints.functions] = self._constraints.values[..., load]
             residual -= self.stiffness(lower)
-            closer = tolerance**6  # the strain beside a moved support is at first far too large
+            closer *= 4e-4  # the strain beside a moved support is at first far too large
         energy = self._iterate(lower, self._free(residual), self._in_lower_space, closer)
         u = lower.copy()
         # A field that the lower space holds exactly leaves only rounding.

@@ -60,8 +60,7 @@ class Space:
     def elimination(self) -> Elimination:
         """Return the order in which a factorisation of the lower space takes its functions."""
         lower = self.functions(np.arange(len(self.orders)), self._order - 1)
-        # Counted low, for fewer and larger fronts: each is visited in every one of many solves.
-        tree = front_tree(self.mesh.cells, 2 * self.lower_size)
+        tree = front_tree(self.mesh.cells, 3 * self.lower_size)
         return Elimination(tree, np.minimum(lower, self.lower_size), self.lower_size)
 
     def batches(self, cells: Array, points: int) -> Iterator[tuple[Array, int]]:

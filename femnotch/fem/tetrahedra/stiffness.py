@@ -22,6 +22,7 @@ from femnotch.mesh.tetrahedra import element
 T = TypeVar("T")
 # The points and the blocks of a batch. So many stay in the processor's cache.
 _VALUES_AT_ONCE, _BLOCKS_AT_ONCE = 12_000, 150_000
+_AXES = np.arange(3)[:, None, None]
 _THREADED = 8  # the least number of batches that is worth several threads
 
 
@@ -55,35 +56,31 @@ def _slopes(order: int, is_curved: bool) -> Array:
 
 
 class Batch:
-    """Cells of one order and one material, all straight or all curved."""
+    """Cells of one order and one material, all straight or all curved.
+
+    The cells run along the last axis of its arrays, where NumPy's loops are long.
+    """
 
     def __init__(self, space: Space, cells: Array, stiffness: Array) -> None:
         self.cells, self.order = cells, int(space.orders[cells[0]])
         self.functions = space.functions(cells, self.order)
-        self._unknowns = 3 * self.functions[:, None].astype(np.intp) + np.arange(3)[:, None]
+        self._unknowns = 3 * self.functions.T.astype(np.intp, order="C") + _AXES
         self._is_curved = bool(space.mesh.is_curved[cells[0]])
         self._slopes, self._law = _slopes(self.order, self._is_curved), _tensor(stiffness)
-        points = simplex_rule(3, self.order if self._is_curved else 1)[0]
+        points, weights = simplex_rule(3, self.order if self._is_curved else 1)
+        self._shares = weights / weights.sum()
         inverses, volumes = space.mesh.inverse_jacobians(cells, points)
         inverses = inverses * np.sqrt(volumes)[..., None, None]
-        if self._is_curved:
-            self._inverses = inverses.transpose(0, 2, 3, 1).copy()  # (n, ξ, x, q)
-        else:  # the law of each cell (n, 9, 9), in its reference coordinates
-            both = np.einsum("ij,nax->niajx", np.eye(3), inverses[:, 0]).reshape(-1, 9, 9)
-            self._law = both @ self._law @ both.swapaxes(1, 2)
+        self._inverses = inverses.transpose(2, 3, 1, 0).copy()  # (ξ, x, q or 1, n)
 
     def forces(self, u: Array) -> Array:
-        """Return K u (n, 3, functions) of each cell."""
+        """Return K u (3, functions, n) of each cell."""
         count, slopes = len(self.cells), self._slopes.reshape(-1, self._slopes.shape[2])
-        gradients = (u.take(self._unknowns).reshape(3 * count, -1) @ slopes.T).reshape(
-            count, 3, 3, -1
-        )
-        if self._is_curved:
-            gradients = np.einsum("niaq,naxq->nixq", gradients, self._inverses)
-        stresses = (self._law @ gradients.reshape(count, 9, -1)).reshape(gradients.shape)
-        if self._is_curved:
-            stresses = np.einsum("nixq,naxq->niaq", stresses, self._inverses)
-        return (stresses.reshape(3 * count, -1) @ slopes).reshape(self._unknowns.shape)
+        gradients = (slopes @ u.take(self._unknowns)).reshape(3, 3, -1, count)
+        gradients = np.einsum("iaqn,axqn->ixqn", gradients, self._inverses)
+        stresses = (self._law @ gradients.reshape(9, -1)).reshape(gradients.shape)
+        stresses = np.einsum("ixqn,axqn->iaqn", stresses, self._inverses)
+        return slopes.T @ stresses.reshape(3, -1, count)
 
     def add(self, total: Array, forces: Array) -> None:
         """Add the result of ``forces`` to a total (size + 1, 3)."""
@@ -91,31 +88,36 @@ class Batch:
 
     def works(self, u: Array, v: Array) -> Array:
         """Return a(u, v) of each cell (n,)."""
-        return np.einsum("nif,nif->n", self.forces(u), v.take(self._unknowns))
+        return np.einsum("ifn,ifn->n", self.forces(u), v.take(self._unknowns))
 
     def blocks(self, rows: Array, columns: Array) -> Array:
-        """Return the 3 × 3 blocks (n, pairs, 3, 3) of each cell, for pairs of local functions."""
+        """Return the 3 × 3 blocks (n, pairs, 3, 3) of each cell, for pairs of local functions.
+
+        K_ik = C_ijkl P_jl, with the products P_jl = ∫ ∂N/∂x_j ∂N′/∂x_l dV of the two functions.
+        """
         if not self._is_curved:
-            products = np.einsum(
-                "aqp,bqp->abp", self._slopes[..., rows], self._slopes[..., columns]
-            )
-            law = self._law.reshape(-1, 3, 3, 3, 3).swapaxes(2, 3).reshape(-1, 9)
-            return (
-                (law @ products.reshape(9, -1)).reshape(-1, 3, 3, len(rows)).transpose(0, 3, 1, 2)
-            )
+            return self.mean_blocks(rows, columns)
         used, back = np.unique([rows, columns], return_inverse=True)
         slopes = self._slopes[..., used].transpose(1, 2, 0)  # (q, functions, ξ)
-        gradients = slopes @ self._inverses.transpose(0, 3, 1, 2)  # (n, q, functions, x)
-        if (rows == columns).all():
-            own = gradients.transpose(0, 2, 1, 3)
-            products = (own.swapaxes(2, 3) @ own)[:, back[0]]
-        else:
-            flat = gradients.reshape(*gradients.shape[:2], -1)
-            starts = 3 * (back[0] * flat.shape[2] + back[1])
-            places = starts[:, None, None] + flat.shape[2] * np.arange(3)[:, None] + np.arange(3)
-            products = (flat.swapaxes(1, 2) @ flat).reshape(len(flat), -1).take(places, axis=1)
-        law = self._law.reshape(3, 3, 3, 3).transpose(1, 3, 0, 2).reshape(9, 9)
-        return (products.reshape(-1, 9) @ law).reshape(products.shape)
+        gradients = slopes @ self._inverses.transpose(3, 2, 0, 1).copy()  # (n, q, functions, x)
+        flat = gradients.reshape(*gradients.shape[:2], -1)
+        starts = 3 * (back[0] * flat.shape[2] + back[1])
+        places = starts[:, None, None] + flat.shape[2] * np.arange(3)[:, None] + np.arange(3)
+        products = (flat.mT @ flat).reshape(len(flat), -1).take(places, axis=1)
+        return (products.reshape(-1, 9) @ self._law_of_products).reshape(products.shape)
+
+    def mean_blocks(self, rows: Array, columns: Array) -> Array:
+        """Return ``blocks`` with the mean of ∂ξ_a/∂x_j ∂ξ_b/∂x_l, which is exact if straight."""
+        slopes, inverses = self._slopes, self._inverses.reshape(9, -1, len(self.cells)).T
+        products = np.einsum("aqp,bqp->pab", slopes[..., rows], slopes[..., columns])
+        means = (inverses.mT * self._shares @ inverses).reshape(-1, 3, 3, 3, 3)
+        laws = means.swapaxes(2, 3).reshape(-1, 9, 9) @ self._law_of_products
+        return (products.reshape(-1, 9) @ laws).reshape(len(laws), -1, 3, 3)
+
+    @property
+    def _law_of_products(self) -> Array:
+        """C_ijkl with the rows jl and the columns ik."""
+        return self._law.reshape(3, 3, 3, 3).transpose(1, 3, 0, 2).reshape(9, 9)
 
 
 class Stiffness:
@@ -152,12 +154,12 @@ class Stiffness:
         return found
 
     def diagonal(self) -> Array:
-        """Return the block (size − lower_size, 3, 3) of each function beyond the lower space."""
+        """Return about the block (size − lower_size, 3, 3) of each function of the top degree."""
         space = self.space
 
         def of_batch(batch: Batch) -> tuple[Array, Array]:
             local = np.flatnonzero((batch.functions >= space.lower_size).any(axis=0))
-            return batch.functions[:, local], batch.blocks(local, local)
+            return batch.functions[:, local], batch.mean_blocks(local, local)
 
         total = np.zeros((space.size + 1, 3, 3))
         for functions, blocks in self._map(of_batch, self.batches):

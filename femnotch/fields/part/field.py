@@ -28,6 +28,7 @@ from femnotch.mesh.tetrahedra.element import EDGES
 from femnotch.mesh.tetrahedra.mesh import TetMesh
 
 ON_SURFACE = 2e-3  # how far a point may lie outside, as a share of a coarse cell
+_GROUP, _GROUPS_AT_ONCE = 128, 400  # points of one cell, and such groups
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +53,12 @@ class PartField:
 
         The points are (q, 3), or (n, q, 3). The displacement may hold a rigid motion.
         """
+        return self._weighted(cells, at, np.ones(1))[0]
+
+    def _weighted(self, cells: Array, at: Array, weights: Array) -> tuple[Sample, Array]:
+        """The ``sample`` at the points of a rule, and the volumes (n, q) that they stand for."""
         at = np.broadcast_to(at, (len(cells), *at.shape[-2:]))
-        count = at.shape[1]
+        count, volumes = at.shape[1], np.empty(at.shape[:2])
         displacement, strain = (np.empty((len(cells), count, 2, size)) for size in (3, 6))
         for some, order in self.space.batches(cells, count):
             # The monomial coefficients of u and of its three derivatives, once for each cell.
@@ -64,14 +69,14 @@ class PartField:
                 [terms, *(slope @ terms for slope in differentiation(3, order))], 2
             )
             found = (monomials(at[some], order) @ terms[back]).reshape(len(some), count, 4, 6)
-            inverses = self.mesh.inverse_jacobians(cells[some], at[some])[0]
+            inverses, volumes[some] = self.mesh.inverse_jacobians(cells[some], at[some])
             gradient = (found[:, :, 1:].swapaxes(2, 3) @ inverses).reshape(-1, count, 2, 3, 3)
             displacement[some] = found[:, :, 0].reshape(-1, count, 2, 3)
             strain[some] = voigt(gradient + gradient.swapaxes(-1, -2)) * (ENGINEERING / 2)
         stress, materials = np.empty_like(strain), self.model.materials[self.mesh.roots[cells]]
-        for index in np.unique(materials):
-            stress[materials == index] = strain[materials == index] @ self.model.laws[index]
-        return Sample(displacement, strain, stress)
+        for index, law in enumerate(self.model.laws):
+            stress[materials == index] = np.tensordot(strain[materials == index], law, 1)
+        return Sample(displacement, strain, stress), weights * volumes
 
     def probe(self, points: Array) -> Sample:
         """Return the values (n, orders, components) at points (n, 3); NaN outside the part."""
@@ -86,9 +91,9 @@ class PartField:
     def quadrature(self, region: Region | None) -> Iterator[tuple[Sample, Array]]:
         """Yield samples and their volumes, over a region or over the whole part."""
         if region is not None:
-            cells, at, weights = self._cut(region)
-            for start in range(0, len(cells), 2000):
-                some = slice(start, start + 2000)
+            cells, at, weights = _regrouped(*self._cut(region))
+            for start in range(0, len(cells), _GROUPS_AT_ONCE):
+                some = slice(start, start + _GROUPS_AT_ONCE)
                 yield self._weighted(cells[some], at[some], weights[some])
             return
         every = np.arange(len(self.mesh.cells))
@@ -128,13 +133,6 @@ class PartField:
         names = "displacement", "strain", "stress"
         sizes = {name: np.linalg.norm(found[name][:, 0], axis=-1) for name in names}
         return {name: float(np.average(x, weights=volumes)) + 1e-300 for name, x in sizes.items()}
-
-    def _weighted(self, cells: Array, at: Array, weights: Array) -> tuple[Sample, Array]:
-        volumes = [
-            self.mesh.inverse_jacobians(cells[some], at[some] if at.ndim == 3 else at)[1]
-            for some in np.array_split(np.arange(len(cells)), 1 + len(cells) // 200)
-        ]
-        return self.sample(cells, at), weights * np.concatenate(volumes)
 
     def _cut(self, region: Region) -> tuple[Array, Array, Array]:
         """Cells (g,), reference points (g, q, 3) and reference volumes (g, q) in a region."""
@@ -181,6 +179,23 @@ class PartField:
 
     def _rigid_part(self, points: Array) -> Array:
         return (rigid_motions(self.mesh.coarse.surface, points) @ self._rigid_motion).swapaxes(1, 2)
+
+
+def _regrouped(cells: Array, at: Array, weights: Array) -> tuple[Array, Array, Array]:
+    """The same rule in fewer and longer groups, each of which fetches its cell's polynomials once.
+
+    The last group of a cell is filled up with its centre, at a weight of zero.
+    """
+    pieces, points = np.nonzero(weights)
+    order = cells[pieces].argsort(kind="stable")
+    pieces, points = pieces[order], points[order]
+    distinct, counts = np.unique(cells[pieces], return_counts=True)
+    groups = -(-counts // _GROUP)
+    spare = _GROUP * groups - counts
+    places = np.arange(len(pieces)) + (spare.cumsum() - spare).repeat(counts)
+    rule = np.tile((0.25, 0.25, 0.25, 0), (groups.sum(), _GROUP, 1))
+    rule.reshape(-1, 4)[places] = np.column_stack([at[pieces, points], weights[pieces, points]])
+    return distinct.repeat(groups), rule[..., :3], rule[..., 3]
 
 
 def _nearly_quadratic(

@@ -24,14 +24,13 @@ from femnotch.fields.part.field import PartField
 from femnotch.geometry.cad.edges import SharpEdge
 from femnotch.mesh.tetrahedra.element import EDGES
 from femnotch.mesh.tetrahedra.mesh import TetMesh
-from femnotch.mesh.tetrahedra.refinement import bisected, layered
+from femnotch.mesh.tetrahedra.refinement import NO_LAYERS, bisected, layered
 
 Stage = Callable[[str], None]  # is told what begins
 LOWEST_ORDER, HIGHEST_ORDER = 3, 5
-_TOLERANCE, _DUAL_TOLERANCE = 2e-2, 0.2  # of conjugate gradients
+_TOLERANCE, _DUAL_TOLERANCE = 5e-2, 0.2  # of conjugate gradients
 _GAIN = 4  # about how much one step divides a cell's share of the error by
 _LONG = 4  # a long cell, in thicknesses of the innermost layer of the scan
-_NO_LAYERS = -100
 _NEGLIGIBLE = 4e-2  # of the error wanted: the share of the cells that give up their layers
 
 
@@ -49,7 +48,7 @@ class Plan:
         """Return the plan of a scan, whose innermost layers are at most so thick, or absent."""
         count = len(model.coarse.cells)
         orders, extra = np.full(count, LOWEST_ORDER), np.zeros(count, int)
-        extra += _NO_LAYERS * np.isinf(thickness)
+        extra += NO_LAYERS * np.isinf(thickness)
         return cls(TetMesh.of(model.coarse), orders, extra, thickness)
 
     @classmethod
@@ -62,14 +61,15 @@ class Plan:
         while True:
             lengths, vertices = _longest_edges(mesh), mesh.points[mesh.cells]
             gaps = np.linalg.norm(vertices.mean(axis=1) - point, axis=1) / lengths
-            is_coarse = (gaps < 0.6) & (lengths > _LONG * thickness)
+            is_coarse = (gaps < 0.45) & (lengths > _LONG * thickness)
             if not (is_sharp and is_coarse.any()):
                 break
             mesh = bisected(mesh, is_coarse)[0]
-        extra = np.select([gaps < 0.75, gaps < 1.3], [1, 0], _NO_LAYERS)
-        # Most of the error arises in the few cells that touch the control volume.
-        is_closest = (gaps < 0.8) & ((lengths < 2 * _LONG * thickness) | (not is_sharp))
-        orders = LOWEST_ORDER + (gaps < (1.1 if is_sharp else 1.2)) + is_closest
+        # Most of the error arises in the few cells that touch the control volume. At a sharp notch
+        # another layer gains more there than a higher order.
+        is_closest = (gaps < 0.6) & (lengths < 2 * _LONG * thickness)
+        extra = np.select([is_closest, gaps < 0.75, gaps < 1.2], [2, 1, 0], NO_LAYERS)
+        orders = LOWEST_ORDER + np.where(is_sharp, gaps < 1.1, np.digitize(gaps, (1.2, 0.8)))
         return cls(mesh, orders, extra, thickness)
 
 
@@ -157,7 +157,7 @@ class Level:
         ranked = total.argsort()
         idle = ranked[total[ranked].cumsum() < _NEGLIGIBLE * reduction]
         lengths, centres = _longest_edges(plan.mesh), plan.mesh.points[plan.mesh.cells].mean(axis=1)
-        extra[idle[KDTree(kept).query(centres[idle])[0] > lengths[idle]]] = _NO_LAYERS
+        extra[idle[KDTree(kept).query(centres[idle])[0] > lengths[idle]]] = NO_LAYERS
         # Along a sharp notch, halving a long cell gains more than an order beyond the fourth.
         is_long = (innermost > 0) & (lengths > _LONG * plan.thickness)
         highest = np.maximum(np.where(is_long, LOWEST_ORDER + 1, HIGHEST_ORDER), plan.orders)

@@ -21,6 +21,7 @@ from femnotch.geometry.cad.surface import Frames, Surface
 
 _NOISE = 5e-3  # the error of a curvature, as a share of the other one
 _STEP = 0.4  # of a traced line, as a share of the size of the triangles
+_STRIDE_ACROSS = 2  # a section only measures the turn of the normal, and takes longer steps
 _FULL_STEP = 0.93  # a step that gains less of its length has met the rim of the hollow
 _MOST_STEPS = 20_000
 _SECTIONS = 9  # along a line, at which the opening angle is measured
@@ -104,8 +105,9 @@ class Hollow:
         walkers: Array = np.arange(2 * count)
         turned: Array = np.zeros(2 * count)
         here, normals, bend = frames.points, frames.normals, 0 * heading
+        stride = _STRIDE_ACROSS if across else 1
         # A short first step measures how the line bends.
-        steps, is_closed = 0.2 * _STEP * surface.sizes[triangles], np.zeros(count, bool)
+        steps, is_closed = 0.2 * stride * _STEP * surface.sizes[triangles], np.zeros(count, bool)
         for taken in range(_MOST_STEPS):
             chord = steps[:, None] * unit(heading + bend * steps[:, None] / 2)
             triangles, frames, progress = self._advanced(here, chord, 0 if across else 6)
@@ -115,8 +117,8 @@ class Hollow:
             found = _onward(frames, heading, across)
             bend, heading, here = (found - heading) / steps[:, None], found, frames.points
             turned, normals = turned + _angles(frames.normals, normals), frames.normals
-            steps = np.minimum(_STEP * surface.sizes[triangles], 3 * steps)
-            steps = np.minimum(steps, 0.25 / (np.linalg.norm(bend, axis=1) + 1e-300))
+            steps = np.minimum(stride * _STEP * surface.sizes[triangles], 3 * steps)
+            steps = np.minimum(steps, stride * 0.25 / (np.linalg.norm(bend, axis=1) + 1e-300))
             goes_on = (progress >= _FULL_STEP) & ((turned < 185) | (not across))
             if taken > 3 and not across:  # the two ends of a closed line come to face each other
                 gaps = np.array([paths[walker ^ 1][-1][:3] for walker in walkers]) - here

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from scipy.spatial import KDTree
+from skfem import MeshTet
 
 from femnotch._arrays import Array
 from femnotch._text import decode
@@ -41,6 +42,7 @@ class CoarseMesh:
 
     cad: CadMesh
     surface: Surface
+    topology: MeshTet
     cells: Array  # (m, 4)
     vertices: Array  # (m, 4, 3)
     coefficients: Array  # (m, monomials, 3)
@@ -110,11 +112,12 @@ class CoarseMesh:
     @cached_property
     def _bounds(self) -> tuple[Array, Array, Array, Array]:
         """A sphere round each cell, its inverse if straight, and how far it bulges past that."""
-        nodes = monomials(lattice(3, 5), GEOMETRY_ORDER) @ self.coefficients
-        centres = (nodes.min(axis=1) + nodes.max(axis=1)) / 2
-        radii = 1.03 * np.linalg.norm(nodes - centres[:, None], axis=2).max(axis=1)
-        inverses = np.linalg.pinv(self.vertices[:, 1:] - self.vertices[:, :1])
-        weights = barycentric((nodes - self.vertices[:, :1]) @ inverses)
+        nodes = np.tensordot(monomials(lattice(3, 5), GEOMETRY_ORDER), self.coefficients, (1, 1))
+        centres = (nodes.min(axis=0) + nodes.max(axis=0)) / 2
+        radii = 1.03 * np.sqrt(dot(nodes - centres, nodes - centres).max(axis=0))
+        minors, determinants = cofactors(self.vertices[:, 1:] - self.vertices[:, :1])
+        inverses = minors.mT / np.where(determinants, determinants, np.inf)[:, None, None]
+        weights = barycentric((nodes - self.vertices[:, 0]).swapaxes(0, 1) @ inverses)
         return centres, radii, inverses, 1.3 * np.maximum(-weights.min(axis=1), 0) + 1e-9
 
 
@@ -148,16 +151,18 @@ def _meshed(source: Path | bytes, suffix: str, unit: str) -> CoarseMesh:
     for _ in range(_ATTEMPTS):
         arguments = source, suffix, unit, 0.6**failures, finer
         try:
-            cad = run_gmsh(mesh_cad, *arguments, isolated=True, timeout=round(patience))
+            cad = run_gmsh(
+                mesh_cad, *arguments, isolated=True, timeout=round(patience), reuse=suffix != ".geo"
+            )
         except SolveError as error:
             # Faces that lie close together can cross in a coarse mesh. A timeout would recur.
             failures += 1
             if failures == _FAILURES or "had not finished" in str(error):
                 raise
             continue
-        cells, solids, geometry, quality = curved_cells(cad)
+        topology, solids, geometry, quality = curved_cells(cad)
         if quality.min() >= USABLE:
-            return _assembled(cad, cells, solids, geometry)
+            return _assembled(cad, topology, solids, geometry)
         bad = geometry[quality < USABLE, :4]
         lengths = np.linalg.norm(np.diff(bad[:, EDGES], axis=2)[:, :, 0], axis=2)
         finer = np.vstack([finer, np.column_stack([bad.mean(axis=1), lengths.mean(axis=1) / 2])])
@@ -168,7 +173,8 @@ def _meshed(source: Path | bytes, suffix: str, unit: str) -> CoarseMesh:
     )
 
 
-def _assembled(cad: CadMesh, cells: Array, solids: Array, geometry: Array) -> CoarseMesh:
+def _assembled(cad: CadMesh, topology: MeshTet, solids: Array, geometry: Array) -> CoarseMesh:
+    cells = topology.t.T.astype(int, order="C")
     triangles, polynomials = sorted_triangles(cad)
     found = look_up(triangles, cells[:, FACETS])
     is_outer = np.bincount(found[found >= 0], minlength=len(triangles)) == 1
@@ -191,6 +197,7 @@ def _assembled(cad: CadMesh, cells: Array, solids: Array, geometry: Array) -> Co
     return CoarseMesh(
         cad=cad,
         surface=Surface(triangles, polynomials[is_outer], signs, cad.faces[is_outer], sides),
+        topology=topology,
         cells=cells,
         vertices=geometry[:, :4],
         coefficients=coefficients,

@@ -42,13 +42,14 @@ def sorted_triangles(cad: CadMesh) -> tuple[Array, Array]:
     return np.sort(cad.triangles, axis=1), found
 
 
-def curved_cells(cad: CadMesh) -> tuple[Array, Array, Array, Array]:
-    """Return cells (m, 4), their solids, their geometry (m, functions, 3) and their quality."""
+def curved_cells(cad: CadMesh) -> tuple[MeshTet, Array, Array, Array]:
+    """Return the straight mesh, and each cell's solid, geometry (m, functions, 3) and quality."""
     triangles, polynomials = sorted_triangles(cad)
     points, cells, solids = cad.points, np.sort(cad.cells, axis=1), cad.solids
     on_faces = triangles[:, [[0, 1], [1, 2], [0, 2]]].reshape(-1, 2)
     for remaining in (1, 0):
-        geometry, quality = _bent(points, cells, triangles, polynomials)
+        mesh = MeshTet(points.T.copy(), cells.T.copy())
+        geometry, quality = _bent(mesh, triangles, polynomials)
         # A cell with two facets on one smooth face is flat there. Splitting it parts the two.
         edges = np.unique(cells[quality < _FLAT][:, EDGES].reshape(-1, 2), axis=0)
         edges = edges[look_up(on_faces, edges) < 0]
@@ -65,11 +66,11 @@ def curved_cells(cad: CadMesh) -> tuple[Array, Array, Array, Array]:
     quality[poor] = np.where(
         quality[poor] > -_FLAT, (determinants / straight[:, None]).min(axis=1), -1
     )
-    return cells, solids, geometry, quality
+    return mesh, solids, geometry, quality
 
 
-def _bent(points: Array, cells: Array, triangles: Array, polynomials: Array) -> tuple[Array, Array]:
-    mesh = MeshTet(points.T.copy(), cells.T.copy())
+def _bent(mesh: MeshTet, triangles: Array, polynomials: Array) -> tuple[Array, Array]:
+    points, cells = mesh.p.T, mesh.t.T
     dofs = Dofs(mesh, ElementTetHierarchical(GEOMETRY_ORDER)).element_dofs.T
     field = np.zeros((dofs.max() + 1, 3))
     is_free = np.ones(len(field), bool)
@@ -109,7 +110,8 @@ def _bent(points: Array, cells: Array, triangles: Array, polynomials: Array) -> 
 def _jacobians(geometry: Array, points: Array = _CHECKED) -> Array:
     """The matrices ∂x/∂ξ (m, q, ξ, x) at reference points (q, 3)."""
     slopes = element.gradients(points, GEOMETRY_ORDER).reshape(-1, geometry.shape[1])
-    return (slopes @ geometry).reshape(len(geometry), len(points), 3, 3)
+    products = np.tensordot(geometry, slopes, (1, 1)).reshape(len(geometry), 3, len(points), 3)
+    return products.transpose(0, 2, 3, 1)
 
 
 def _quality(geometry: Array, straight: Array) -> Array:

@@ -43,6 +43,8 @@ class TetMesh:
     @cached_property
     def topology(self) -> MeshTet:
         """The scikit-fem mesh, whose curved shape is given by a CurvedMapping."""
+        if self.cells is self.coarse.cells:
+            return self.coarse.topology
         return MeshTet(self.points.T.copy(), self.cells.T.copy())
 
     @cached_property

@@ -15,6 +15,7 @@ from femnotch.mesh.tetrahedra.element import EDGES
 from femnotch.mesh.tetrahedra.mesh import TetMesh
 from femnotch.mesh.tetrahedra.splitting import edges_of, look_up
 
+NO_LAYERS = -100  # as the ``extra`` of a cell
 _RATIO = 0.3  # of the thickness of a layer to that of the next one out
 _WIDEST = 70  # degrees that a fine cell may span round a line
 _ACROSS = np.array([5, 3, 4, 1, 2, 0])  # the edge of a cell that each edge does not touch
@@ -77,7 +78,8 @@ def layered(
     on_lines = mesh.cells[:, EDGES][mesh.on_curves(curves)]
     edges = edges_of(mesh.cells)[0]
     is_chord = np.isin(edges, on_lines).all(axis=1) & (look_up(on_lines, edges) < 0)
-    split(edges[is_chord | np.isin(edges, tips).all(axis=1)], 0.5)
+    is_layered = np.isin(edges, mesh.cells[extra > NO_LAYERS]).any(axis=1)
+    split(edges[(is_chord | np.isin(edges, tips).all(axis=1)) & is_layered], 0.5)
 
     split(_wide_edges(mesh, mesh.on_curves(curves) & is_fine[parents, None]), 0.5)
 
