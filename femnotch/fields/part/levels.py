@@ -150,7 +150,8 @@ class Level:
         innermost = np.bincount(self._parents, shares * self._is_innermost, count)
         steps = _steps(total, np.bincount(self._parents) * plan.orders**3.0, reduction)
 
-        layers = np.minimum(steps, np.digitize(innermost / (total + 1e-300), (0.25, 0.8)))
+        # A step adds a layer too, as far as the error of a cell arises at the sharp edge itself.
+        layers = np.minimum(steps, np.digitize(innermost / (total + 1e-300), (0.15, 0.45)))
         extra = np.where(steps > 0, np.where(plan.extra < 0, 0, plan.extra + layers), plan.extra)
         # Getting its layers back is a whole step for a cell at a notch.
         steps = np.where((plan.extra < 0) & (innermost > 0), np.maximum(steps - 1, 0), steps)
