@@ -240,3 +240,30 @@ def test_a_place_that_may_yet_be_the_worst_keeps_its_layers(slab):
     inside = point - (-1e-3, 1e-3, 0)
     assert without.extra[without.mesh.locate(inside[None])[0]] < 0
     assert kept.extra[kept.mesh.locate(inside[None])[0]] == 0
+
+
+def test_refinement_leaves_the_cells_at_a_held_edge_as_long_as_they_were(ring):
+    mesh = TetMesh.of(coarse_mesh(Path(ring.specimen.file), "mm"))
+    curves, every = [mesh.coarse.edge_curves.max()], np.ones(len(mesh.cells), bool)
+
+    def neighbours(finer):
+        return set(finer.cells[np.isin(finer.cells, mesh.vertices_on(curves)).any(axis=1)].ravel())
+
+    spared, free = (bisected(mesh, every, own)[0] for own in (curves, ()))
+    assert len(spared.cells) > len(mesh.cells)
+    assert neighbours(mesh) <= neighbours(spared)
+    assert not neighbours(mesh) <= neighbours(free)
+
+
+def test_the_stress_at_a_vertex_does_not_depend_on_the_cell_that_rounding_picks(ring):
+    field = ring._part.scans.level().field(np.ones(1))
+    mesh = field.mesh
+    vertex = np.bincount(mesh.cells.ravel()).argmax()
+    centres = mesh.points[mesh.cells[(mesh.cells == vertex).any(axis=1)]].mean(axis=1)
+    at_it, beside = (
+        field.probe(mesh.points[vertex] + share * (centres - mesh.points[vertex])).stress[:, 0]
+        for share in (1e-9, 1e-4)
+    )
+    jump = np.ptp(beside, axis=0).max()
+    assert np.ptp(at_it, axis=0).max() < 1e-4 * jump
+    assert at_it[0] == pytest.approx(beside.mean(axis=0), abs=0.05 * jump)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from femnotch._arrays import ENGINEERING, Array, voigt
 from femnotch.fem.tetrahedra.loading import rigid_motions
@@ -79,14 +80,31 @@ class PartField:
         return Sample(displacement, strain, stress), weights * volumes
 
     def probe(self, points: Array) -> Sample:
-        """Return the values (n, orders, components) at points (n, 3); NaN outside the part."""
-        cells, at = self.mesh.locate(points, ON_SURFACE)
-        found = Sample(*(np.full((len(points), 2, size), np.nan) for size in (3, 6, 6)))
-        inside = self.sample(cells[cells >= 0], at[cells >= 0, None])
-        for name in ("displacement", "strain", "stress"):
-            getattr(found, name)[cells >= 0] = getattr(inside, name)[:, 0]
-        found.displacement -= self._rigid_part(points)
-        return found
+        """Return the values (n, orders, components) at points (n, 3); NaN outside the part.
+
+        The strain jumps between cells, so a point on several has the mean of their values.
+        """
+        cells, at, mean = self.cells_at(points)
+        found = self.sample(cells, at[:, None])
+        outside = np.where(mean.sum(axis=1) > 0, 0, np.nan)[:, None, None]
+        displacement, strain, stress = (
+            (mean @ x.reshape(len(cells), 2 * x.shape[-1])).reshape(-1, *x.shape[2:]) + outside
+            for x in (found.displacement, found.strain, found.stress)
+        )
+        return Sample(displacement - self._rigid_part(points), strain, stress)
+
+    def cells_at(self, points: Array) -> tuple[Array, Array, csr_array]:
+        """Return the cells (k,) that hold points (n, 3), and the reference points (k, 3) in them.
+
+        The matrix (n, k) takes the mean for each point. On an interface it counts one material.
+        """
+        first, at = self.mesh.locate(points, ON_SURFACE)
+        inside, materials = np.flatnonzero(first >= 0), self.model.materials[self.mesh.roots]
+        owners, cells, at = self.mesh.sharing(first[inside], at[inside])
+        is_alike = materials[cells] == materials[first[inside[owners]]]
+        owners, cells, at = inside[owners[is_alike]], cells[is_alike], at[is_alike]
+        entries = 1 / np.bincount(owners)[owners], (owners, np.arange(len(cells)))
+        return cells, at, csr_array(entries, (len(points), len(cells)))
 
     def quadrature(self, region: Region | None) -> Iterator[tuple[Sample, Array]]:
         """Yield samples and their volumes, over a region or over the whole part."""

@@ -164,11 +164,12 @@ class Level:
         highest = np.maximum(np.where(is_long, LOWEST_ORDER + 1, HIGHEST_ORDER), plan.orders)
         # A support along an edge gives way without limit as the mesh is refined. Refining it
         # unevenly would move the reactions, so all of it is taken to the highest order and left.
-        is_held = _touching(plan.mesh, self.model.loading.supported.curves)
+        held = self.model.loading.supported.curves
+        is_held = _touching(plan.mesh, held)
         highest[is_held], steps[is_held] = HIGHEST_ORDER, HIGHEST_ORDER - plan.orders[is_held]
         finer, parents = plan.mesh, np.arange(count)
         if (is_bisected := plan.orders + steps > highest).any():
-            finer, parents = bisected(plan.mesh, is_bisected)
+            finer, parents = bisected(plan.mesh, is_bisected, held)
         orders = np.minimum(plan.orders + steps, highest)
         return Plan(finer, orders[parents], extra[parents], plan.thickness)
 
@@ -193,9 +194,7 @@ def _longest_edges(mesh: TetMesh) -> Array:
 
 def _touching(mesh: TetMesh, curves: Collection[int]) -> Array:
     """Whether each cell has a vertex on one of some CAD curves."""
-    is_on = np.zeros(len(mesh.points), bool)
-    is_on[mesh.cells[:, EDGES][mesh.on_curves(curves)]] = True
-    return np.asarray(is_on[mesh.cells].any(axis=1))
+    return np.asarray(np.isin(mesh.cells, mesh.vertices_on(curves)).any(axis=1))
 
 
 def _steps(shares: Array, costs: Array, reduction: float) -> Array:

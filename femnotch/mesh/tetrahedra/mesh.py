@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csr_array
 from skfem import MeshTet
 from skfem.mapping import Mapping
 
@@ -18,6 +19,7 @@ from femnotch.mesh.tetrahedra.coarse import CoarseMesh
 from femnotch.mesh.tetrahedra.element import EDGES, FACETS, OPPOSITE
 from femnotch.mesh.tetrahedra.splitting import split_edges
 
+_ON_CELL = 1e-5  # how far outside a point may lie, as a share of the cell
 _REFERENCE = np.eye(4)[:, 1:]
 _WEIGHT_SLOPES = np.vstack([-np.ones(3), np.eye(3)])  # ∂λ/∂ξ
 
@@ -96,6 +98,24 @@ class TetMesh:
                 at[group] = inner[best, np.arange(len(group)), 1:]
         return cells, at
 
+    def sharing(self, cells: Array, at: Array) -> tuple[Array, Array, Array]:
+        """Find all cells that hold the reference points (n, 3) of cells (n,), if only on an edge.
+
+        Returns the index (k,) of the point, the cell (k,) and the reference point (k, 3) there.
+        """
+        weights, own = barycentric(at), self.cells[cells]
+        # A cell holds a point if its vertices carry all of that point's weight.
+        carried = (self._by_vertex(own, weights) @ self._by_vertex(self.cells, 1.0).T).tocoo()
+        points, others = (index[carried.data > 1 - _ON_CELL] for index in carried.coords)
+        is_same = self.cells[others, 1:, None] == own[points, None]
+        return points, others, (is_same * weights[points, None]).sum(axis=2)
+
+    def _by_vertex(self, cells: Array, values: Array | float) -> csr_array:
+        """Values at the vertices (n, 4) of cells, as a matrix (n, all vertices)."""
+        entries = np.broadcast_to(values, cells.shape).ravel()
+        rows = np.arange(len(cells)).repeat(4)
+        return csr_array((entries, (rows, cells.ravel())), (len(cells), len(self.points)))
+
     @cached_property
     def _families(self) -> tuple[Array, Array, Array]:
         children = self.roots.argsort(kind="stable")
@@ -132,6 +152,10 @@ class TetMesh:
         )  # (cell, vertex, edge of the root)
         found[some] = (is_on[:, EDGES].all(axis=2) & wanted[some, None]).any(axis=2)
         return found
+
+    def vertices_on(self, curves: Collection[int]) -> Array:
+        """Return the vertices that lie on some CAD curves."""
+        return np.unique(self.cells[:, EDGES][self.on_curves(curves)])
 
 
 class CurvedMapping(Mapping):

@@ -22,13 +22,14 @@ _ACROSS = np.array([5, 3, 4, 1, 2, 0])  # the edge of a cell that each edge does
 _END_SIZE = 6  # of the cells at the end of a line, in thicknesses of the innermost layer
 
 
-def bisected(mesh: TetMesh, marked: Array) -> tuple[TetMesh, Array]:
+def bisected(mesh: TetMesh, marked: Array, spared: Collection[int] = ()) -> tuple[TetMesh, Array]:
     """Halve the long edges of the marked cells. Return the mesh and each cell's parent.
 
     Every cell that is split is first split on its longest edge, which keeps its shape fair.
+    No edge is split that touches one of the CAD curves ``spared``.
     """
     edges, of_cell = edges_of(mesh.cells)
-    lengths = _lengths(mesh, edges)
+    lengths = _lengths(mesh, edges) * ~np.isin(edges, mesh.vertices_on(spared)).any(axis=1)
     longest = of_cell[np.arange(len(of_cell)), lengths[of_cell].argmax(axis=1)]
     is_split = np.zeros(len(edges), bool)
     is_split[of_cell[marked[:, None] & (lengths[of_cell] > 0.7 * lengths[longest, None])]] = True
@@ -88,7 +89,7 @@ def layered(
     for layer in range(int(counts.max(initial=0))):
         split(_leaving(mesh, tips[counts > layer]), _RATIO)
 
-    vertices = np.unique(mesh.cells[:, EDGES][mesh.on_curves(curves)])
+    vertices = mesh.vertices_on(curves)
     counts = layer_counts(vertices, thickness, 1)
     for layer in range(int(counts.max(initial=0))):
         edges = _leaving(mesh, vertices)

@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from femnotch._arrays import ENGINEERING, Array, tensor
 from femnotch.errors import warn_user
-from femnotch.fields.part.field import ON_SURFACE, PartField
+from femnotch.fields.part.field import PartField
 from femnotch.fields.part.levels import Level
 from femnotch.geometry.cad.edges import SharpEdge
 from femnotch.geometry.cad.polynomials import place_text, simplex_rule
@@ -65,12 +65,11 @@ def _probed(field: PartField, points: Array, judged: str) -> PointValues:
     orders = getattr(sample, judged)
     gaps = np.linalg.norm(orders[:, 0] - orders[:, 1], axis=-1)
     if judged != "displacement":  # the orders can cross by chance, so the rest of the cell counts
-        cells = field.mesh.locate(points, ON_SURFACE)[0]
-        distinct, back = np.unique(np.maximum(cells, 0), return_inverse=True)
+        cells, _, mean = field.cells_at(points)
+        distinct, back = np.unique(cells, return_inverse=True)
         around = getattr(field.sample(distinct, simplex_rule(3, 2)[0]), judged)
-        gaps = np.maximum(
-            gaps, np.linalg.norm(np.diff(around, axis=2), axis=3).mean(axis=(1, 2))[back]
-        )
+        usual = np.linalg.norm(np.diff(around, axis=2), axis=3).mean(axis=(1, 2))
+        gaps = np.maximum(gaps, mean @ usual[back])
     sizes = np.maximum(np.linalg.norm(orders[:, 0], axis=-1), field.mean_sizes[judged])
     stress, strain = tensor(sample.stress[:, 0]), tensor(sample.strain[:, 0] / ENGINEERING)
     return PointValues(stress, strain, sample.displacement[:, 0], SHARE * gaps / sizes)
