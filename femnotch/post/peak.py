@@ -38,6 +38,7 @@ class _Maximum(NamedTuple):
     height: float
     place: float
     aside: float  # where else it may lie
+    gap: float  # the largest difference between the two orders round it
 
 
 def edge_samples(notch: SectionNotch) -> Array:
@@ -117,7 +118,7 @@ def _highest(
         place = float(distances[i])
         at_end = i in (0, len(distances) - 1)
         if at_end or (place == 0 and abs(values[i - 1] - values[i + 1]) <= 1e-8 * abs(top)):
-            return _Maximum(values[i], place, place)
+            return _Maximum(values[i], place, place, gap)
         return _between_samples(sample, notch, distances, values, i, gap)
 
     taken, secondary = maximum_near(best), None
@@ -130,7 +131,7 @@ def _highest(
             taken, passed = passed, taken
         if abs(taken.height - passed.height) < gap + gaps[other]:
             secondary = passed.place
-    stress = Estimate(sense * height, relative(gap, top))
+    stress = Estimate(sense * height, relative(taken.gap, top))
     return Peak(stress, (taken.place, taken.aside), float(station[0]), float(tensile), secondary)
 
 
@@ -172,13 +173,19 @@ def _between_samples(
     )
     window = (low + high) / 2 + (high - low) / 2 * _WINDOW
     values = sample(window)
+    # A narrow peak, as in a ply, has its largest error between the first samples.
+    gap = max(gap, float(abs(values[:, 0] - values[:, 1]).max()))
     (top, first), (_, second) = (_fitted_maximum(values[:, i], 5 - i) for i in range(2))
     first, second = (float(x) for x in np.interp([first, second], _WINDOW, window))
     # Noise in the stress leaves the place of a flat peak uncertain, even if the orders agree.
-    # An error that changes over a length l tilts the stress by gap / l, and l is short at a kink.
+    # An error that changes over a length l tilts the stress by gap / l. Beside a kink l is short,
+    # and the fit cannot average that error out.
     length = max(min(place - low, high - place), _SHORTEST * half)
-    uncertainty = min(_PLACE_ERROR * gap / (bend * length), np.ptp(distances) / 4)
-    return _Maximum(top, first, first - math.copysign(abs(second - first) + uncertainty, first))
+    is_beside_kink = length < 0.99 * half
+    share = 1 if is_beside_kink else _PLACE_ERROR
+    uncertainty = min(share * gap / (bend * length), np.ptp(distances) / 4)
+    aside = first - math.copysign(abs(second - first) + uncertainty, first)
+    return _Maximum(top, first, aside, gap)
 
 
 def _smooth_stretch(notch: SectionNotch, place: float) -> tuple[float, float]:
