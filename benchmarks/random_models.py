@@ -43,3 +43,18 @@ def plastic_case(seed: int) -> Case:
     if getattr(specimen, "sides", 2) == 1:  # one notch bends the strip too
         arguments["load"] = fn.Tension(net_stress=300 * draw.even(0.15, 0.55))
     return arguments, radius
+
+
+def collapse_case(seed: int) -> Case:
+    """A plane model with little or no hardening, stretched to its limit load or well past it."""
+    draw = Draw(seed)
+    specimen, radius = _specimen(draw, 1)
+    slope = draw.one_of(0, draw.spread(50, 3000), draw.spread(50, 3000))
+    hardening = fn.Bilinear(yield_stress=300, tangent_modulus=slope)
+    arguments = {
+        "specimen": specimen,
+        "material": fn.ElastoPlastic(elastic=fn.Isotropic(E=206000, nu=0.3), hardening=hardening),
+        "model": draw.one_of("plane_stress", "plane_strain"),
+        "load": fn.Tension(displacement=specimen.length * 300 / 206000 * draw.spread(0.8, 3)),
+    }
+    return arguments, radius

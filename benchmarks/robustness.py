@@ -1,6 +1,6 @@
 """Solve many random specimens at the default tolerance, and compare each with a finer solve.
 
-python -m benchmarks.robustness [plane|solid|plastic] [--count N] [--first SEED]
+python -m benchmarks.robustness [plane|solid|plastic|collapse] [--count N] [--first SEED]
 
 The finer solve is our own, on other meshes of a higher order. It is not the true value.
 """
@@ -20,7 +20,7 @@ from tqdm import tqdm
 import femnotch as fn
 from benchmarks.families.draw import Case
 from benchmarks.random_cases import FAMILIES, main_values, random_case
-from benchmarks.random_models import plastic_case, solid_case
+from benchmarks.random_models import collapse_case, plastic_case, solid_case
 from femnotch.analysis.inputs import checked_problem
 from femnotch.analysis.refinement import Refinement
 from femnotch.post.state import LoadState
@@ -42,6 +42,7 @@ KINDS = {
     "plane": Kind(random_case, tol=1e-3, finer=9e-5, count=2800),
     "solid": Kind(solid_case, tol=1e-2, finer=2e-3, count=60),
     "plastic": Kind(plastic_case, tol=1e-2, finer=2e-3, count=60),
+    "collapse": Kind(collapse_case, tol=1e-2, finer=2e-3, count=24),
 }
 
 
@@ -84,7 +85,7 @@ def compared(kind: str, seed: int) -> list[tuple[float, float]] | None:
         # The finer solve goes on until it can tell on which side of tol each value lies. That of a
         # plastic model has the same sequence as ours, so it must go beyond the level that we took.
         levels = Limited(checked_problem(**arguments, tol=KINDS[kind].finer))
-        first = 1 if kind != "plastic" else len(notches_of(result).state.levels) + 1
+        first = 1 if kind in ("plane", "solid") else len(notches_of(result).state.levels) + 1
         for count in range(first, first + 3):
             levels.count = count
             fine = fn.Result(LoadState(levels, (1.0,) * len(levels.problem.loads)))

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import femnotch as fn
+from benchmarks.random_cases import random_case
 from femnotch._arrays import extreme_principal, tensor
 from femnotch.post.peak import _secondary_peak
 from femnotch.post.ranking import _largest
@@ -45,6 +46,21 @@ def test_a_maximum_within_the_error_and_beyond_a_valley_is_a_secondary_peak(valu
 def test_a_shallow_valley_and_a_maximum_between_samples_still_make_a_secondary_peak():
     values = np.array([1, 5, 4.99, 4.99, 4.995])
     assert _secondary_peak(np.array([-2.0, -1, 0, 1, 3]), values, np.full(5, 1e-3), 1) == 4
+
+
+def test_a_peak_beside_the_end_of_its_fillet_is_not_trusted_to_be_in_its_place():
+    arguments, radius = random_case(172_675)  # an orthotropic lap joint, once 2.4e-3 off
+    sed, fine = (fn.solve(**arguments, tol=tol).sed(radius) for tol in (1e-3, 2e-4))
+    assert sed == pytest.approx(fine, rel=1e-3)
+
+
+def test_two_orders_that_flow_differently_to_the_same_total_are_not_trusted():
+    strip = fn.NotchedStrip(width=25, length=100, notch=fn.VNotch(depth=2, angle=90))
+    hardening = fn.Bilinear(yield_stress=300, tangent_modulus=0)
+    ideal, load = fn.ElastoPlastic(elastic=STEEL, hardening=hardening), fn.Tension(displacement=0.3)
+    sed = fn.solve(strip, ideal, load, "plane_stress", tol=0.05).sed(0.28)
+    # Past the limit load NGSolve gives 44.7 and CalculiX 46.0.
+    assert sed == pytest.approx(45.4, rel=2 * sed.error)
 
 
 def test_the_plastic_volume_does_not_trust_two_orders_that_agree():
