@@ -1,7 +1,5 @@
 """Assembly and the linear solvers against independent ones."""
 
-from functools import partial
-
 import numpy as np
 import pytest
 import skfem
@@ -47,7 +45,6 @@ TURNED = fn.Orthotropic(
     E1=9, E2=4, E3=4, G12=2, G13=2, G23=1, nu12=0.3, nu13=0.3, nu23=0.3, angle=30
 )
 TEETH = fn.PeriodicStrip(width=6, land=0, notch=fn.VNotch(depth=2, angle=60))
-SOLVERS = {"Band": lambda *numbers: Band(*numbers, band_width(*numbers))}
 SYSTEMS = {
     "plane": (STRIP, STEEL, fn.Tension(force=1), "plane_strain"),
     "held faces": (STRIP, STEEL, fn.Tension(force=1, jaws=fn.Jaws(free_length=20)), "plane_stress"),
@@ -70,10 +67,12 @@ def test_a_factorisation_solves_refactorises_and_detects_indefiniteness(name, ki
         factorisation = Multifrontal(space, free, master, patches_of(space, master))
     else:
         skeleton = Skeleton(space, free, master, band_places(space, master), local)
-        solver = SOLVERS.get(
-            kind, partial(Frontal, tree=front_tree(master[space.mesh.triangles], space.size))
-        )
-        factorisation = Condensation(skeleton, solver(skeleton.equations, skeleton.count))
+        numbers = skeleton.equations, skeleton.count
+        if kind == "Band":
+            solver = Band(*numbers, band_width(*numbers))
+        else:
+            solver = Frontal(*numbers, front_tree(master[space.mesh.triangles], space.size))
+        factorisation = Condensation(skeleton, solver)
 
     shared = (master[:, None] * space.block + np.arange(space.block)).ravel()
     rows = np.flatnonzero(free[shared])

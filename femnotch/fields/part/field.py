@@ -29,7 +29,7 @@ from femnotch.mesh.tetrahedra.element import EDGES
 from femnotch.mesh.tetrahedra.mesh import TetMesh
 
 ON_SURFACE = 2e-3  # how far a point may lie outside, as a share of a coarse cell
-_GROUP, _GROUPS_AT_ONCE = 128, 400  # points of one cell, and such groups
+_PIECES_AT_ONCE = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,9 +109,9 @@ class PartField:
     def quadrature(self, region: Region | None) -> Iterator[tuple[Sample, Array]]:
         """Yield samples and their volumes, over a region or over the whole part."""
         if region is not None:
-            cells, at, weights = _regrouped(*self._cut(region))
-            for start in range(0, len(cells), _GROUPS_AT_ONCE):
-                some = slice(start, start + _GROUPS_AT_ONCE)
+            cells, at, weights = self._cut(region)
+            for start in range(0, len(cells), _PIECES_AT_ONCE):
+                some = slice(start, start + _PIECES_AT_ONCE)
                 yield self._weighted(cells[some], at[some], weights[some])
             return
         every = np.arange(len(self.mesh.cells))
@@ -197,23 +197,6 @@ class PartField:
 
     def _rigid_part(self, points: Array) -> Array:
         return (rigid_motions(self.mesh.coarse.surface, points) @ self._rigid_motion).swapaxes(1, 2)
-
-
-def _regrouped(cells: Array, at: Array, weights: Array) -> tuple[Array, Array, Array]:
-    """The same rule in fewer and longer groups, each of which fetches its cell's polynomials once.
-
-    The last group of a cell is filled up with its centre, at a weight of zero.
-    """
-    pieces, points = np.nonzero(weights)
-    order = cells[pieces].argsort(kind="stable")
-    pieces, points = pieces[order], points[order]
-    distinct, counts = np.unique(cells[pieces], return_counts=True)
-    groups = -(-counts // _GROUP)
-    spare = _GROUP * groups - counts
-    places = np.arange(len(pieces)) + (spare.cumsum() - spare).repeat(counts)
-    rule = np.tile((0.25, 0.25, 0.25, 0), (groups.sum(), _GROUP, 1))
-    rule.reshape(-1, 4)[places] = np.column_stack([at[pieces, points], weights[pieces, points]])
-    return distinct.repeat(groups), rule[..., :3], rule[..., 3]
 
 
 def _nearly_quadratic(

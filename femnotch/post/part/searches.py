@@ -123,11 +123,11 @@ class SedSearch:
     ) -> None:
         self._notches, self._radius, self._sense, self._tol = notches, control_radius, sense, tol
         self.stretch = stretch
-        self._profiles: list[Profile] = []
-        self._is_kept: list[Array] = []  # the stations of each that were still in the contest
+        # The last profiles, and which stations of each were still in the contest.
+        self._contenders: dict[Profile, Array] = {}
 
     def __call__(self, level: Level, field: PartField) -> Reading[LargestSed]:
-        self._profiles = profiles = self._updated(field)
+        profiles = self._updated(field)
         owners = np.repeat(np.arange(len(profiles)), [len(p.stations) for p in profiles])
         stations, sed, errors = (
             np.concatenate([getattr(p, name) for p in profiles])
@@ -159,14 +159,14 @@ class SedSearch:
         )
         worst = max(error, SHARE * float(np.median(errors[is_active])))
         kept = np.concatenate([p.line.at(p.stations) for p in profiles])[is_contender]
-        self._is_kept = [is_contender[owners == i] for i in range(len(profiles))]
+        self._contenders = {p: is_contender[owners == i] for i, p in enumerate(profiles)}
         return Reading(found, error, lambda: terms(bool(is_active.sum() > 1)), worst, kept)
 
     def _updated(self, field: PartField) -> list[Profile]:
         """The profiles on this field. What is out of the contest keeps its earlier values."""
         if self.stretch:
             return measured(field, [self.stretch], self._radius)
-        earlier, is_live = self._profiles, dict(zip(self._profiles, self._is_kept, strict=True))
+        earlier, is_live = list(self._contenders), self._contenders
         live = {p.notch for p in earlier if is_live[p].any()} if earlier else set(self._notches)
         sharp = [p for p in earlier if p.notch.is_sharp and p.notch in live]
         stretches = [(p.notch, p.line, p.stations[is_live[p]]) for p in sharp]

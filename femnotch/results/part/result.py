@@ -1,6 +1,6 @@
 """The result of a part."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -207,20 +207,23 @@ class PartResult(PartQuantities, Result):
         kind, coarse = choice("kind", kind, _CAPTIONS), self._part.model.coarse
         if component is not None and kind != "stress":
             raise InputError(f'component = {component!r}: only the kind "stress" takes it')
+        draw: Callable[..., Figure]
         if kind == "specimen":
-            return figures.plot_part(
-                coarse.surface, self._names.faces, self._own_notches, path, title
-            )
-        if kind in ("sed", "lines"):
+            draw = partial(figures.plot_part, coarse.surface, self._names.faces, self._own_notches)
+        elif kind in ("sed", "lines"):
             radius = self._needed_radius(radius)
-            draw = (
-                partial(figures.plot_sed, coarse.surface) if kind == "sed" else figures.plot_lines
+            of_sed = partial(figures.plot_sed, coarse.surface)
+            draw = partial(
+                of_sed if kind == "sed" else figures.plot_lines, self._largest(radius), radius
             )
-            return draw(self._largest(radius), radius, path, title)
-        self._region(radius, "peak", None)  # it refines
-        if kind == "mesh":
-            return figures.plot_mesh(self._part.finest, path, title)
-        return figures.plot_stress(self._part.finest, component or "max_principal", path, title)
+        else:
+            self._region(radius, "peak", None)  # it refines
+            draw = partial(figures.plot_mesh, self._part.finest)
+            if kind == "stress":
+                draw = partial(figures.plot_stress, self._part.finest, component or "max_principal")
+        with self._part.scans.progress() as stage:
+            stage("drawing")
+            return draw(path, title)
 
     def show(self, field: str | None = None, radius: float | None = None) -> None:
         """Open an interactive view, in a window or in a notebook.
