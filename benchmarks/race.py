@@ -114,8 +114,9 @@ def print_race(cases: list[Case], names: list[str], repeats: int | None, clock: 
             if runner.failure:
                 cells[name], absent[name] = "fails", f"{runner.settings}: {runner.failure}"
                 continue
-            seconds = median(runner.seconds)
-            cells[name] = f"{ms(seconds)} ({median(ours.seconds) / seconds:.2f})"
+            # Neighbours in time see the same machine, so the ratio is taken turn by turn.
+            ratio = median(a / b for a, b in zip(ours.seconds, runner.seconds, strict=True))
+            cells[name] = f"{ms(median(runner.seconds))} ({ratio:.2f})"
             if runner.error > case.target:
                 cells[name] += f", off by {runner.error:.1e}"
             details.append((case.title, COLUMNS[name], f"{runner.error:.1e}", runner.settings))

@@ -38,7 +38,7 @@ def _peer(solver: str, name: str, chosen: int, *settings: tuple[int, float, floa
 
 def _case(title: str, name: str, reference: float, **settings: tuple) -> Case:
     peers = {solver: partial(_peer, solver, name, *own) for solver, own in settings.items()}
-    return Case(title, partial(_ours, name), peers, reference, 1e-2, repeats=1, confirmed_to=5e-3)
+    return Case(title, partial(_ours, name), peers, reference, 1e-2, repeats=9, confirmed_to=5e-3)
 
 
 # Each peer has the index of its chosen settings, then the settings: order, near and far size.

@@ -74,9 +74,7 @@ class PartField:
             gradient = (found[:, :, 1:].swapaxes(2, 3) @ inverses).reshape(-1, count, 2, 3, 3)
             displacement[some] = found[:, :, 0].reshape(-1, count, 2, 3)
             strain[some] = voigt(gradient + gradient.swapaxes(-1, -2)) * (ENGINEERING / 2)
-        stress, materials = np.empty_like(strain), self.model.materials[self.mesh.roots[cells]]
-        for index, law in enumerate(self.model.laws):
-            stress[materials == index] = np.tensordot(strain[materials == index], law, 1)
+        stress = (strain.reshape(len(cells), 2 * count, 6) @ self.laws(cells)).reshape(strain.shape)
         return Sample(displacement, strain, stress), weights * volumes
 
     def probe(self, points: Array) -> Sample:
@@ -155,7 +153,7 @@ class PartField:
     def _cut(self, region: Region) -> tuple[Array, Array, Array]:
         """Cells (g,), reference points (g, q, 3) and reference volumes (g, q) in a region."""
         mesh, (centre, radius) = self.mesh, region.bounding_sphere()
-        size = min(region.radius, region.length) / 1.4 if isinstance(region, Tube) else radius / 3
+        size = min(region.radius, region.length) if isinstance(region, Tube) else radius / 3
         vertices = mesh.points[mesh.cells]
         reach = 1.3 * np.linalg.norm(vertices - vertices[:, :1], axis=2).max(axis=1)
         cells = np.flatnonzero(np.linalg.norm(vertices[:, 0] - centre, axis=1) < radius + reach)

@@ -13,7 +13,7 @@ from femnotch.geometry.tube import Tube, arc_lengths
 
 # The short segments at the ends make the end planes of a tube normal to a curved line.
 _TUBE_STATIONS = np.array([0, 0.002, 0.2, 0.4, 0.6, 0.8, 0.998, 1]) - 0.5
-_STRAIGHT = 5e-4  # radians: a tube that turns less is a cylinder, and quicker to integrate over
+_STRAIGHT = 2.5e-3  # radians: a tube that turns less is a cylinder, and quicker to integrate over
 _GAUSS_POINTS = 2, 5, 10  # along the line, away from it, and round it
 
 

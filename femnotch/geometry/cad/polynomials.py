@@ -13,7 +13,7 @@ from scipy.special import roots_jacobi
 
 from femnotch._arrays import Array
 
-GEOMETRY_ORDER = 4  # it follows an arc of 45° to 1e-5 of the radius
+GEOMETRY_ORDER = 4  # it follows an arc of 60° to about 1e-5 of the radius
 
 
 @cache
@@ -39,7 +39,7 @@ def monomials(points: Array, degree: int) -> Array:
     steps = _recurrence(points.shape[-1], degree)
     values = np.ones((len(steps) + 1, *points.shape[:-1]))
     for i, (earlier, axis) in enumerate(steps, start=1):
-        values[i] = values[earlier] * coordinates[axis]
+        np.multiply(values[earlier], coordinates[axis], out=values[i, ...])
     return np.moveaxis(values, 0, -1)
 
 

@@ -149,7 +149,7 @@ class Surface:
 
     def _derivatives(self, triangles: Array, at: Array, count: int) -> Array:
         """The first ``count`` of x, x_u, x_v, x_uu, x_uv and x_vv, as (..., count, 3)."""
-        rows = monomials(at, GEOMETRY_ORDER) @ np.hstack(_OPERATORS[:count])
+        rows = monomials(at, GEOMETRY_ORDER) @ _SIDE_BY_SIDE[:, : count * len(_U)]
         shape = *at.shape[:-1], count, len(_U)
         return rows.reshape(shape) @ self.coefficients[triangles]
 
@@ -160,6 +160,7 @@ class Surface:
 
 _U, _V = differentiation(2, GEOMETRY_ORDER)
 _OPERATORS = [np.eye(len(_U)), _U, _V, _U @ _U, _U @ _V, _V @ _V]
+_SIDE_BY_SIDE = np.hstack(_OPERATORS)
 _SEEDS = 0.1 + 0.7 * lattice(2, 2)
 
 
@@ -173,5 +174,5 @@ def _closest_on_flat(xu: Array, xv: Array, offset: Array) -> Array:
     v = np.array([(uu * pv - uv * pu) / determinant, 0 * pu, np.clip(pv / vv, 0, 1), slanted])
     is_outside = (u[0] < 0) | (v[0] < 0) | (u[0] + v[0] > 1)
     on_sides = (u * (u * uu + 2 * v * uv - 2 * pu) + v * (v * vv - 2 * pv))[1:]
-    best = np.where(is_outside, 1 + on_sides.argmin(axis=0), 0)[None]
-    return np.stack([np.take_along_axis(x, best, 0)[0] for x in (u, v)], axis=-1)
+    best = np.where(is_outside, 1 + on_sides.argmin(axis=0), 0)
+    return np.stack([best.choose(u), best.choose(v)], axis=-1)

@@ -4,6 +4,7 @@ The geometry is a field of the hierarchical element. The functions of the edges 
 face follow from gmsh's curved triangles. The others are zero, unless a cell needs them.
 """
 
+from functools import cache
 from itertools import permutations
 
 import numpy as np
@@ -26,7 +27,6 @@ from femnotch.mesh.tetrahedra.splitting import look_up, split_edges
 # The quality of a cell is its least Jacobian determinant over that of the straight cell.
 USABLE, _FLAT, _POOR, _WANTED = 2e-3, 0.06, 0.15, 0.3
 _STRAIGHT = 1e-7  # a bulge below this share of a triangle's size is rounding
-_CHECKED = lattice(3, 6)
 
 
 def sorted_triangles(cad: CadMesh) -> tuple[Array, Array]:
@@ -62,7 +62,7 @@ def curved_cells(cad: CadMesh) -> tuple[MeshTet, Array, Array, Array]:
     # cusp. That does no harm, so the last check stays a little inside each cell.
     poor = np.flatnonzero(quality < _FLAT)
     straight = np.linalg.det(geometry[poor, 1:4] - geometry[poor, :1])
-    determinants = cofactors(_jacobians(geometry[poor], 0.02 + 0.92 * _CHECKED))[1]
+    determinants = cofactors(_jacobians(geometry[poor], _slopes(0.02)))[1]
     quality[poor] = np.where(
         quality[poor] > -_FLAT, (determinants / straight[:, None]).min(axis=1), -1
     )
@@ -107,20 +107,24 @@ def _bent(mesh: MeshTet, triangles: Array, polynomials: Array) -> tuple[Array, A
     return field[dofs], quality
 
 
-def _jacobians(geometry: Array, points: Array = _CHECKED) -> Array:
-    """The matrices ∂x/∂ξ (m, q, ξ, x) at reference points (q, 3)."""
-    slopes = element.gradients(points, GEOMETRY_ORDER).reshape(-1, geometry.shape[1])
-    products = np.tensordot(geometry, slopes, (1, 1)).reshape(len(geometry), 3, len(points), 3)
-    return products.transpose(0, 2, 3, 1)
+@cache
+def _slopes(margin: float = 0.0) -> Array:
+    """The gradients (q, ξ, functions) at the points that are checked, so far inside the cell."""
+    return element.gradients(margin + (1 - 4 * margin) * lattice(3, 6), GEOMETRY_ORDER)
+
+
+def _jacobians(geometry: Array, slopes: Array) -> Array:
+    """The matrices ∂x/∂ξ (m, q, ξ, x)."""
+    return np.tensordot(geometry, slopes, (1, 2)).transpose(0, 2, 3, 1)
 
 
 def _quality(geometry: Array, straight: Array) -> Array:
     quality = np.ones(len(geometry))
     bent = np.flatnonzero(geometry[:, 4:].any(axis=(1, 2)))
     for some in np.array_split(bent, 1 + len(bent) // 1000):
-        quality[some] = (cofactors(_jacobians(geometry[some]))[1] / straight[some, None]).min(
-            axis=1
-        )
+        quality[some] = (
+            cofactors(_jacobians(geometry[some], _slopes()))[1] / straight[some, None]
+        ).min(axis=1)
     is_straight = ~geometry[:, 4:].any(axis=(1, 2))
     now = np.linalg.det(geometry[is_straight, 1:4] - geometry[is_straight, :1])
     quality[is_straight] = now / straight[is_straight]
@@ -129,7 +133,7 @@ def _quality(geometry: Array, straight: Array) -> Array:
 
 def _untangling(field: Array, dofs: Array, straight: Array, moved: Array) -> Array:
     """The change of the ``moved`` coefficients that minimises Σ max(0, wanted − quality)²."""
-    slopes = element.gradients(_CHECKED, GEOMETRY_ORDER).reshape(-1, dofs.shape[1])
+    slopes = _slopes()
     sizes = np.full(len(field), np.inf)
     np.minimum.at(sizes, dofs, np.broadcast_to(np.cbrt(abs(straight))[:, None], dofs.shape))
     scale = 0.1 * sizes[moved, None]
@@ -137,11 +141,11 @@ def _untangling(field: Array, dofs: Array, straight: Array, moved: Array) -> Arr
     def shortfall(change: Array) -> tuple[float, Array]:
         tried = field.copy()
         tried[moved] += scale * change.reshape(-1, 3)
-        minors, determinants = cofactors(_jacobians(tried[dofs]))
+        minors, determinants = cofactors(_jacobians(tried[dofs], slopes))
         lack = np.maximum(_WANTED - determinants / straight[:, None], 0)
         pulls = (-2 * lack / straight[:, None])[..., None, None] * minors
         gradient = np.zeros_like(field)
-        np.add.at(gradient, dofs, slopes.T @ pulls.reshape(len(dofs), -1, 3))
+        np.add.at(gradient, dofs, np.tensordot(pulls, slopes, ((1, 2), (0, 1))).mT)
         return float((lack**2).sum()), (scale * gradient[moved]).ravel()
 
     options = {"maxiter": 40, "ftol": 1e-4}

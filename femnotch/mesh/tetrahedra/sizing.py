@@ -11,7 +11,7 @@ from femnotch._arrays import Array
 from femnotch.errors import InputError
 from femnotch.mesh.tetrahedra.gmsh_arrays import all_points, elements_of
 
-_PER_CIRCLE, _PER_ROUNDING = 8, 4.5  # elements round a circle, and round a small convex one
+_PER_CIRCLE, _PER_ROUNDING = 6, 4.5  # elements round a circle, and round a small convex one
 _GROWTH = 0.8  # of the element size with the distance from a small feature
 _SMALLEST = 2e-5  # element size, and width of a face or a solid, as a share of the part's size
 

@@ -33,7 +33,7 @@ from femnotch.post.part.profiles import (
 
 T = TypeVar("T")
 # What no difference of orders shows: the quadrature of a cut volume, and the shape of the faces.
-SED_FLOOR, STRESS_FLOOR = 3e-4, 5e-4
+SED_FLOOR, STRESS_FLOOR = 4e-4, 5e-4
 # The error of the higher order, as a share of its distance from the lower.
 SHARE = 0.5
 _UNCANCELLED_SHARE = 0.3  # the same, of the distance before any of its terms cancel
@@ -87,13 +87,13 @@ def columns_of(sense: int) -> list[int]:
     return {1: [0], -1: [1], 0: [0, 1]}[sense]
 
 
-def _margin(notch: CadNotch) -> float:
-    """How many times its share of the distance between two orders the error at a notch is.
+def _margin(turn: float) -> float:
+    """How many times its share of the distance between two orders the error on a hollow is.
 
-    The peak of a fillet lies beside a jump of curvature, where one order only halves the error.
+    ``turn`` is that of the normal across it, in degrees. The peak of a fillet lies beside a jump
+    of curvature, where one order only halves the error.
     """
-    is_fillet = isinstance(notch.shape, Hollow) and notch.shape.widest_turn < _FILLET_TURN
-    return _FILLET_MARGIN if is_fillet else 1.0
+    return _FILLET_MARGIN if turn < _FILLET_TURN else 1.0
 
 
 def _contest(values: Array, gaps: Array, tol: float) -> tuple[int, float, Array, Array]:
@@ -133,7 +133,9 @@ class SedSearch:
             np.concatenate([getattr(p, name) for p in profiles])
             for name in ("stations", "sed", "error")
         )
-        margins = np.array([_margin(p.notch) for p in profiles])[owners]
+        margins = np.array(
+            [1 if p.notch.is_sharp else _margin(180 - p.line.angles.min()) for p in profiles]
+        )[owners]
         errors = margins * errors
         best, error, is_contender, is_active = _contest(sed, errors, self._tol)
         profile, station, error = profiles[owners[best]], float(stations[best]), error + SED_FLOOR
@@ -194,6 +196,7 @@ class SedSearch:
 
 def peak_search(notches: tuple[CadNotch, ...], sense: int, tol: float) -> Goal[Peak]:
     """Return the goal of the extreme principal stress on some hollows."""
+    margins = [_margin(n.shape.widest_turn) for n in notches if isinstance(n.shape, Hollow)]
 
     def read(level: Level, field: PartField) -> Reading[Peak]:
         sampled = [(notch, surface_stress(field, notch)) for notch in notches]
@@ -208,7 +211,9 @@ def peak_search(notches: tuple[CadNotch, ...], sense: int, tol: float) -> Goal[P
         values, places, misfits = (np.concatenate(each) for each in zip(*fits, strict=True))
         values = np.maximum(values, -1e300)
         orders = np.concatenate([field.space.orders[s.cells] for _, s in sampled])
-        gaps = np.concatenate([_margin(notch) * s.gaps[:, 0] for notch, s in sampled])
+        gaps = np.concatenate(
+            [m * s.gaps[:, 0] for m, (_, s) in zip(margins, sampled, strict=True)]
+        )
         gaps *= np.interp(orders, *_AT_A_POINT)
         errors = np.maximum(gaps, misfits) / np.maximum(abs(values), 1e-300) / SHARE
         best, error, _, is_active = _contest(values, errors, tol)
