@@ -118,7 +118,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("kind", nargs="?", choices=KINDS, default="plane")
     parser.add_argument("--count", type=int)
-    parser.add_argument("--first", type=int, default=170_000, help="no mesh was tuned on these")
+    parser.add_argument("--first", type=int, default=180_000, help="no mesh was tuned on these")
     options = parser.parse_args()
     kind = options.kind
     seeds = range(options.first, options.first + (options.count or KINDS[kind].count))
