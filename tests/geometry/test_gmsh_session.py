@@ -17,6 +17,7 @@ from femnotch.mesh.tetrahedra.coarse import coarse_mesh, forget_meshes
 # A child process shows the environment and the limits that the C library holds.
 FIRST_SOLVE = """
 import locale, subprocess, sys
+import threadpoolctl  # its import sets KMP_DUPLICATE_LIB_OK
 import femnotch as fn
 
 REPORT = "import os; print(sorted(os.environ.items()))"
