@@ -12,6 +12,7 @@ from femnotch.post.state import LoadState
 from femnotch.theory.williams import Williams
 
 TIE = 1e-5
+_TIP_NOISE = 5e-3  # of a tip's severity: by so much must one that closes exceed one that opens
 _RING = (np.arange(8) + 0.5) / 4 - 1
 
 
@@ -55,7 +56,8 @@ def _ranked(state: LoadState, indices: tuple[int, ...], levels: int) -> list[Not
     # The first sharp notch gives the intensity factors, and a corner of two materials has none.
     sharp = [notch for notch in sharp if not notches[notch.index].is_interface] or sharp
     if len(sharp) > 1:
-        sharp = [_severest(state, sharp, _tip_severity(state, sharp))]
+        severity = _tip_severity(state, sharp)
+        sharp = [_severest(state, sharp, severity * (1 + _TIP_NOISE * (severity > 0)))]
     if len(blunt) > 1:
         stresses, _ = state.refine(
             lambda level: [peak_on(state, notch, level, elastic=True).stress for notch in blunt],

@@ -79,6 +79,14 @@ def test_a_control_radius_that_is_lost_in_rounding_is_refused(radius):
         fn.solve(replace(DISK, radius=radius), STEEL, load, "plane_strain").sed(1e-20)
 
 
+@pytest.mark.parametrize("tol", [1e-3, 9e-5])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_of_two_tips_that_bending_stresses_alike_the_one_that_opens_is_reported(sign, tol):
+    arguments, _ = random_case(182_304)  # an inclined crack in an orthotropic plate
+    load = replace(arguments.pop("load"), gross_stress=100 * sign)
+    assert fn.solve(**arguments, load=load, tol=tol).notch().name == ("+y" if sign > 0 else "-y")
+
+
 def test_tension_wins_a_tie_that_is_within_the_error():
     assert _largest(np.array([-100.02, 100.0]), error=5e-4) == 1
     assert _largest(np.array([-100.2, 100.0]), error=5e-4) == 0
