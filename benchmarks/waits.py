@@ -14,6 +14,7 @@ import argparse
 import importlib
 import importlib.util
 import io
+import math
 import multiprocessing
 import random
 import subprocess
@@ -70,6 +71,8 @@ class Run:
     warned: bool = False
 
     def __str__(self) -> str:
+        if math.isnan(self.value):
+            return "fails"
         return f"{self.value:.5g} ± {self.error:.0e}" + (", warns" if self.warned else "")
 
 
@@ -85,11 +88,15 @@ def _import_femnotch(folder: Path) -> None:
 
 def _run_femnotch(name: str) -> Run:
     from benchmarks.peers.ours import JOBS, answer
+    from femnotch import SolveError
 
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         start = time.process_time()
-        value = answer(JOBS[name][1])
+        try:
+            value = answer(JOBS[name][1])
+        except SolveError:  # as the first release can, past the limit load
+            return Run(time.process_time() - start, math.nan)
         seconds = time.process_time() - start
     return Run(seconds, float(value), value.error, bool(caught))
 
@@ -141,7 +148,7 @@ def compare(name: str, pools: dict[str, ProcessPoolExecutor], repeats: int | Non
         pools = {solver: pool for solver, pool in pools.items() if solver != "NGSolve"}
     runs = take_turns(name, pools, repeats or targets.repeats)
     seconds = {solver: median(run.seconds for run in each) for solver, each in runs.items()}
-    cells, met = [], True
+    cells, met = [], not math.isnan(runs["now"][0].value)
     for solver, target in (("older", targets.older), ("NGSolve", targets.ngsolve)):
         if solver in seconds:
             # Neighbours in time see the same machine, so the ratio is taken turn by turn.
