@@ -69,7 +69,7 @@ class Plan:
         # another layer gains more there than a higher order.
         is_closest = (gaps < 0.6) & (lengths < 2 * _LONG * thickness)
         extra = np.select([is_closest, gaps < 0.75, gaps < 1.2], [2, 1, 0], NO_LAYERS)
-        orders = LOWEST_ORDER + np.where(is_sharp, gaps < 0.8, np.digitize(gaps, (1.2, 0.8)))
+        orders = LOWEST_ORDER + np.where(is_sharp, gaps < 1.1, np.digitize(gaps, (1.2, 0.8)))
         return cls(mesh, orders, extra, thickness)
 
 

@@ -11,7 +11,11 @@ from femnotch._arrays import Array
 from femnotch.errors import InputError
 from femnotch.mesh.tetrahedra.gmsh_arrays import all_points, elements_of
 
-_PER_CIRCLE, _PER_ROUNDING = 6, 4.5  # elements round a circle, and round a small convex one
+# Elements round a circle. Hollows hold most cells of a part that has any, and are refined later
+# anyway. Other parts can afford more, which the weld toes round their corners need.
+_PER_CIRCLE, _PER_CIRCLE_IF_HOLLOW = 8, 6
+_PER_ROUNDING = 4.5  # and round a small convex rounding
+_ANALYTIC = "Cylinder", "Cone", "Sphere", "Torus"
 _GROWTH = 0.8  # of the element size with the distance from a small feature
 _SMALLEST = 2e-5  # element size, and width of a face or a solid, as a share of the part's size
 
@@ -22,6 +26,7 @@ def generate(gmsh: Any, scale: float, finer: Array) -> None:
     extent = float(
         np.linalg.norm(np.diff(np.reshape(model.getBoundingBox(-1, -1), (2, 3)), axis=0))
     )
+    per_circle = _PER_CIRCLE_IF_HOLLOW if _has_a_hollow(model) else _PER_CIRCLE
     options = {
         "ElementOrder": 1,
         "Algorithm": 6,
@@ -36,8 +41,8 @@ def generate(gmsh: Any, scale: float, finer: Array) -> None:
         "MeshSizeFactor": 1,
         "MeshSizeFromPoints": 0,
         "MeshSizeExtendFromBoundary": 0,
-        "MeshSizeFromCurvature": _PER_CIRCLE / scale,
-        "MinimumCirclePoints": _PER_CIRCLE,
+        "MeshSizeFromCurvature": per_circle / scale,
+        "MinimumCirclePoints": per_circle,
         "MinimumCurvePoints": 3,
         "MeshSizeMin": _SMALLEST * extent,
         "MeshSizeMax": extent / 6,
@@ -53,7 +58,7 @@ def generate(gmsh: Any, scale: float, finer: Array) -> None:
     mesh.generate(2)
     diameter, thickness = _measured(model)
     largest = scale * min(diameter / 6, max(2 * thickness, diameter / 60))
-    sources = np.vstack([_feature_sizes(model, thickness) * (1, 1, 1, scale), finer])
+    sources = np.vstack([_feature_sizes(model, thickness, per_circle) * (1, 1, 1, scale), finer])
     sources = sources[sources[:, 3] < largest]
     sources[:, 3] = np.maximum(sources[:, 3], _SMALLEST * extent)
     gmsh.option.setNumber("Mesh.MeshSizeMax", largest)
@@ -105,7 +110,7 @@ def _measured(model: Any) -> tuple[float, float]:
     )
 
 
-def _feature_sizes(model: Any, thickness: float) -> Array:
+def _feature_sizes(model: Any, thickness: float, per_circle: int) -> Array:
     """Rows (x, y, z, size) on the curved faces and curves, and on the short curves."""
     rows = [np.zeros((0, 4))]
     for _, tag in model.getEntities(2):
@@ -113,7 +118,7 @@ def _feature_sizes(model: Any, thickness: float) -> Array:
             _, places, parameters = model.mesh.getNodes(2, tag, includeBoundary=True)
             places = places.reshape(-1, 3)
             bends = np.maximum(np.abs(model.getCurvature(2, tag, parameters)), 1e-30)
-            sizes = 6.3 / _PER_CIRCLE / bends
+            sizes = 6.3 / per_circle / bends
             if not _may_be_hollow(model, tag, places, parameters):
                 sizes = np.clip(thickness / 3, sizes, 6.3 / _PER_ROUNDING / bends)
             rows.append(np.column_stack([places, sizes])[np.isfinite(bends)])
@@ -131,9 +136,22 @@ def _feature_sizes(model: Any, thickness: float) -> Array:
     return np.vstack(rows)
 
 
+def _has_a_hollow(model: Any) -> bool:
+    """Whether any face may be hollow, judged along the diagonal of its parameters."""
+    for _, tag in model.getEntities(2):
+        if model.getType(2, tag) != "Plane":
+            if model.getType(2, tag) not in _ANALYTIC:
+                return True
+            parameters = np.linspace(*model.getParametrizationBounds(2, tag), 9)[1:-1].ravel()
+            places = np.reshape(model.getValue(2, tag, parameters), (-1, 3))
+            if _may_be_hollow(model, tag, places, parameters):
+                return True
+    return False
+
+
 def _may_be_hollow(model: Any, tag: int, places: Array, parameters: Array) -> bool:
     """Whether the outward normals of a face lean towards each other anywhere."""
-    if model.getType(2, tag) not in ("Cylinder", "Cone", "Sphere", "Torus"):
+    if model.getType(2, tag) not in _ANALYTIC:
         return True
     step = 1 + len(places) // 200
     normals = np.reshape(model.getNormal(tag, parameters), (-1, 3))[::step]
