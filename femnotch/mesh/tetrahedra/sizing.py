@@ -142,7 +142,8 @@ def _has_a_hollow(model: Any) -> bool:
         if model.getType(2, tag) != "Plane":
             if model.getType(2, tag) not in _ANALYTIC:
                 return True
-            parameters = np.linspace(*model.getParametrizationBounds(2, tag), 9)[1:-1].ravel()
+            low, high = model.getParametrizationBounds(2, tag)
+            parameters = np.linspace(low, high, 9)[1:-1].ravel()
             places = np.reshape(model.getValue(2, tag, parameters), (-1, 3))
             if _may_be_hollow(model, tag, places, parameters):
                 return True
