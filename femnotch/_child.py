@@ -37,8 +37,8 @@ class _Child:
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
 
-    def does(self, folder: Path, timeout: float | None) -> bool:
-        """Whether it finished the job in a folder. If not, it has ended."""
+    def finishes(self, folder: Path, timeout: float | None) -> bool:
+        """Hand it the job in a folder, and return whether it finished. If not, it has ended."""
         process, start = self._process, time.monotonic()
         assert process.stdin and process.stdout
         alarm, answer = threading.Timer(timeout or threading.TIMEOUT_MAX, process.kill), b""
@@ -81,9 +81,9 @@ def call_in_child(
         folder = Path(name)
         (folder / "job").write_bytes(pickle.dumps((function, arguments)))
         child = _waiting.pop(os.getpid(), None) if reuse else None
-        if not (child and child.does(folder, timeout)):
+        if not (child and child.finishes(folder, timeout)):
             child = _Child()
-            if not child.does(folder, timeout):
+            if not child.finishes(folder, timeout):
                 raise SolveError(f"gmsh ended before it had finished (exit code {child.end()})")
         error, result = pickle.loads((folder / "outcome").read_bytes())
         if error or not reuse or _waiting.setdefault(os.getpid(), child) is not child:

@@ -39,7 +39,7 @@ def monomials(points: Array, degree: int) -> Array:
     steps = _recurrence(points.shape[-1], degree)
     values = np.ones((len(steps) + 1, *points.shape[:-1]))
     for i, (earlier, axis) in enumerate(steps, start=1):
-        np.multiply(values[earlier], coordinates[axis], out=values[i, ...])
+        values[i] = values[earlier] * coordinates[axis]
     return np.moveaxis(values, 0, -1)
 
 

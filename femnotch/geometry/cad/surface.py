@@ -149,7 +149,7 @@ class Surface:
 
     def _derivatives(self, triangles: Array, at: Array, count: int) -> Array:
         """The first ``count`` of x, x_u, x_v, x_uu, x_uv and x_vv, as (..., count, 3)."""
-        rows = monomials(at, GEOMETRY_ORDER) @ _SIDE_BY_SIDE[:, : count * len(_U)]
+        rows = monomials(at, GEOMETRY_ORDER) @ np.hstack(_OPERATORS[:count])
         shape = *at.shape[:-1], count, len(_U)
         return rows.reshape(shape) @ self.coefficients[triangles]
 
@@ -160,7 +160,6 @@ class Surface:
 
 _U, _V = differentiation(2, GEOMETRY_ORDER)
 _OPERATORS = [np.eye(len(_U)), _U, _V, _U @ _U, _U @ _V, _V @ _V]
-_SIDE_BY_SIDE = np.hstack(_OPERATORS)
 _SEEDS = 0.1 + 0.7 * lattice(2, 2)
 
 
